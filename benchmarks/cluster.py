@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.common import Figure, parser, report
 from benchmarks.jobs import night_clip, repeated, run_cost
 from rtenhance.cluster.plan import CHUNK_SECONDS, plan
-from rtenhance.frame import view
+from rtenhance.media.frame import view
 from tests.support.ray_cluster import namespace, one_node, two_nodes
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks.common import Figure, parser, report
 from rtenhance.backends import open_backend
-from rtenhance.frame import Rgb
+from rtenhance.media.frame import Rgb
 from rtenhance.methods.auto import Auto
 from rtenhance.methods.auto.tuning import Tuning
 from rtenhance.methods.normaliser import Normaliser

@@ -10,7 +10,7 @@ from unittest import mock
 
 from benchmarks.common import Figure, parser, report
 from rtenhance.backends.cuda import sources
-from rtenhance.frame import Rgb, Yuv
+from rtenhance.media.frame import Rgb, Yuv
 from rtenhance.methods import PUBLISHED
 from rtenhance.sources.scene.camera import NightScene
 from tests.support import nvrtc

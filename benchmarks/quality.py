@@ -13,7 +13,7 @@ from rich.table import Table
 
 import rtenhance
 from benchmarks.common import parser
-from rtenhance.frame import copy_tags
+from rtenhance.media.frame import copy_tags
 from rtenhance.methods import PUBLISHED
 from rtenhance.quality.appearance import colourfulness
 from rtenhance.quality.fidelity import psnr, ssim

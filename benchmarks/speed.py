@@ -10,7 +10,7 @@ import cv2
 from benchmarks.common import Figure, median_times, parser, report
 from rtenhance import Enhancer
 from rtenhance.evaluation.throughput import SIZES, night_frames, to_and_fro
-from rtenhance.frame import view
+from rtenhance.media.frame import view
 
 TARGETS = {"auto": 1, "fdrclcp": 1, "latidra": 2, "fusion": 3, "readability": 4, "cauchy": 6}
 # Slow statistics are refreshed every few frames. Timing frames in runs counts that work, which

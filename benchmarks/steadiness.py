@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.common import Figure, parser, report
 from rtenhance import Enhancer
 from rtenhance.evaluation.throughput import parse_size
-from rtenhance.frame import view
+from rtenhance.media.frame import view
 from rtenhance.methods import PUBLISHED
 from rtenhance.sources.scene.camera import NightScene
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rtenhance.errors import BadInput
-from rtenhance.frame import Array, check_size
+from rtenhance.media.frame import Array, check_size
 
 _CHANNELS = (1, 3, 4)
 _SHAPES = "height x width (grey), or height x width x 1, 3 (RGB) or 4 (RGBA)"

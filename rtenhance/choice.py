@@ -11,7 +11,7 @@ from rtenhance import hardware
 from rtenhance.backends import NAMES, open_backend
 from rtenhance.backends.base import Backend, first_line
 from rtenhance.errors import RtenhanceError, unknown
-from rtenhance.frame import Picture, Rgb, Yuv
+from rtenhance.media.frame import Picture, Rgb, Yuv
 from rtenhance.methods.base import Method
 from rtenhance.methods.normaliser import FRAME_SECONDS, Normaliser
 

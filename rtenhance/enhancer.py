@@ -14,7 +14,7 @@ from rtenhance.backends import open_backend
 from rtenhance.backends.base import Backend, first_line
 from rtenhance.choice import choose_backend
 from rtenhance.errors import BadInput, RtenhanceError
-from rtenhance.frame import PLANAR_FORMATS, Array, Rgb, blank_like, check_size, view
+from rtenhance.media.frame import PLANAR_FORMATS, Array, Rgb, blank_like, check_size, view
 from rtenhance.methods import method_class
 from rtenhance.methods.normaliser import FRAME_SECONDS, Normaliser
 from rtenhance.pixel_formats import Converter

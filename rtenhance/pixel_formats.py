@@ -7,7 +7,7 @@ import numpy as np
 from av.video.reformatter import ColorRange, Interpolation, VideoReformatter
 
 from rtenhance.errors import BadInput
-from rtenhance.frame import copy_tags, is_full_range
+from rtenhance.media.frame import copy_tags, is_full_range
 
 _PLANAR = "yuv420p"
 # Chroma that is repeated on the way in is picked out again on the way back, so none is blurred.

@@ -15,7 +15,7 @@ PACKAGE = Path(rtenhance.__file__).parent
 # From the top. Any other module must fit somewhere between two of these.
 LAYERS = [
     *("cli", "evaluation", "service", "cluster", "pipeline", "sources", "sinks", "enhancer"),
-    *("methods", "backends", "quality", "frame", "errors"),
+    *("methods", "backends", "quality", "media", "errors"),
 ]
 
 # The back end whose folder alone may import each library.

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from rtenhance.frame import Array, Picture
+from rtenhance.media.frame import Array, Picture
 
 Shape = tuple[int, ...]
 

@@ -2,7 +2,7 @@
 
 from rtenhance.backends.base import D, Group, Shape
 from rtenhance.backends.tones import coarsest_step, gaussian_taps, shrunk_sigma
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 
 class SmallBlurs(Group[D]):

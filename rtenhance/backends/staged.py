@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rtenhance.backends.base import Backend, Device, Pool, Shape
-from rtenhance.frame import Array, Picture
+from rtenhance.media.frame import Array, Picture
 
 # Each plane of a picture starts on a boundary of this many elements, for wide loads.
 _ALIGNMENT = 256

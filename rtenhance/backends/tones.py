@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from rtenhance.backends.base import Shape
-from rtenhance.frame import BT601, Yuv
+from rtenhance.media.frame import BT601, Yuv
 
 EPSILON = 1e-6
 

@@ -5,7 +5,7 @@ import numpy as np
 
 from rtenhance.cluster.plan import WARM_UP_SECONDS, Chunk
 from rtenhance.enhancer import Enhancer
-from rtenhance.frame import view
+from rtenhance.media.frame import view
 from rtenhance.sinks.clock import time_of
 
 _FADE_SECONDS = 2

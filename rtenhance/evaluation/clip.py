@@ -16,7 +16,7 @@ from rtenhance.evaluation.contest import INPUT, REFERENCE, Contest, Findings
 from rtenhance.evaluation.measures import Scores
 from rtenhance.evaluation.sheet import Sheet
 from rtenhance.feed import Feed, Pair
-from rtenhance.frame import view
+from rtenhance.media.frame import view
 from rtenhance.sinks.letterbox import private_copy
 from rtenhance.sinks.stills import as_array, save
 from rtenhance.sinks.videofile import VideoFileSink

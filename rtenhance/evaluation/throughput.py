@@ -14,7 +14,7 @@ from rtenhance.backends import open_backend
 from rtenhance.enhancer import Enhancer
 from rtenhance.errors import BadInput
 from rtenhance.evaluation.choice import choose
-from rtenhance.frame import blank_like, view
+from rtenhance.media.frame import blank_like, view
 from rtenhance.methods import PUBLISHED, method_class
 from rtenhance.methods.normaliser import FRAME_SECONDS, Normaliser
 from rtenhance.sources.scene.camera import NightScene

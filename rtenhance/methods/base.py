@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 
 from rtenhance.backends.base import Backend
 from rtenhance.errors import BadInput, unknown
-from rtenhance.frame import Picture
+from rtenhance.media.frame import Picture
 from rtenhance.methods.normaliser import Normaliser
 
 

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from rtenhance.backends.base import Backend
 from rtenhance.backends.tones import Brightness
-from rtenhance.frame import Array, Picture
+from rtenhance.media.frame import Array, Picture
 from rtenhance.methods.base import Method, P, Parameters
 from rtenhance.methods.equaliser import Equaliser
 from rtenhance.methods.normaliser import Normaliser

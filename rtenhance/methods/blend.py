@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from rtenhance.backends.base import Backend
-from rtenhance.frame import Picture, Rgb
+from rtenhance.media.frame import Picture, Rgb
 from rtenhance.methods import method_class
 from rtenhance.methods.base import Method, Parameters
 from rtenhance.methods.normaliser import Normaliser

@@ -11,7 +11,7 @@ import math
 from pydantic import Field
 
 from rtenhance.backends.reference.dtcwt import ORIENTATIONS
-from rtenhance.frame import Array, Picture
+from rtenhance.media.frame import Array, Picture
 from rtenhance.methods.wavelet import (
     MOST_LEVELS,
     SLOW_SECONDS,

@@ -6,7 +6,7 @@ comes or goes at once, the halo would flash over a background in which nothing h
 
 from rtenhance.backends.base import Backend
 from rtenhance.backends.reference.easing import Held
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 from rtenhance.methods.normaliser import Normaliser
 
 _LONGEST_SECONDS = 4.0

@@ -2,7 +2,7 @@
 
 from rtenhance.backends.base import Backend
 from rtenhance.backends.reference.clahe import BINS
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 from rtenhance.methods.normaliser import Normaliser
 
 _MAP_SECONDS = 1.0

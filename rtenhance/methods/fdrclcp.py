@@ -12,7 +12,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from rtenhance.backends.base import Backend
 from rtenhance.backends.tones import NEAR_BLACK_POINTS, shrunk_sigma
-from rtenhance.frame import Array, Picture
+from rtenhance.media.frame import Array, Picture
 from rtenhance.methods.base import Method, Parameters
 from rtenhance.methods.curves import curve_from, t1
 from rtenhance.methods.easer import Easer

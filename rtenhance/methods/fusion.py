@@ -9,7 +9,7 @@ import math
 from pydantic import Field
 
 from rtenhance.backends.base import Backend
-from rtenhance.frame import Array, Picture
+from rtenhance.media.frame import Array, Picture
 from rtenhance.methods.auto import Auto
 from rtenhance.methods.base import Method, Parameters
 from rtenhance.methods.easer import Easer

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from rtenhance.backends.base import Backend
 from rtenhance.backends.tones import BINS, Brightness, Gammas
-from rtenhance.frame import Picture
+from rtenhance.media.frame import Picture
 from rtenhance.methods.base import Method, Parameters
 from rtenhance.methods.histogram import Histogram
 from rtenhance.methods.normaliser import Normaliser

@@ -6,7 +6,7 @@ import numpy as np
 
 from rtenhance.backends.base import Backend
 from rtenhance.backends.tones import PATCH_RADIUS
-from rtenhance.frame import Picture, Rgb
+from rtenhance.media.frame import Picture, Rgb
 from rtenhance.methods.normaliser import Normaliser
 
 _SECONDS = 2.0

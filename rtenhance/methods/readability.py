@@ -7,7 +7,7 @@ noise by how many orientations they stand out in, and CLAHE lifts the low-pass.
 
 from pydantic import Field
 
-from rtenhance.frame import Picture
+from rtenhance.media.frame import Picture
 from rtenhance.methods.wavelet import MOST_LEVELS, WHITE, WaveletMethod, WaveletParameters
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rtenhance.backends.base import Backend
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 from rtenhance.methods.normaliser import Normaliser, median
 
 _BLOCKS, _LARGEST_BLOCK = 18, 64  # how many span the shorter side, and their limit in pixels

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from rtenhance.backends.base import Backend
 from rtenhance.backends.reference.dtcwt import Pyramid
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 from rtenhance.methods.base import Method, Parameters
 from rtenhance.methods.equaliser import Equaliser
 from rtenhance.methods.normaliser import Normaliser

@@ -5,7 +5,7 @@ import math
 import av
 from av.video.reformatter import VideoReformatter
 
-from rtenhance.frame import copy_tags
+from rtenhance.media.frame import copy_tags
 
 
 class RateLimit:

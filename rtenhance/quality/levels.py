@@ -3,7 +3,7 @@
 import numpy as np
 
 from rtenhance.errors import BadInput
-from rtenhance.frame import BT601
+from rtenhance.media.frame import BT601
 
 WHITE = 255.0
 _LUMA_SHARES = np.array([BT601[0], 1 - sum(BT601), BT601[1]])

@@ -3,7 +3,7 @@
 import av
 from av.video.reformatter import Interpolation, VideoReformatter
 
-from rtenhance.frame import PLANAR_FORMATS, copy_tags, view
+from rtenhance.media.frame import PLANAR_FORMATS, copy_tags, view
 from rtenhance.sinks.tags import matrix_tag, range_tag, scaler_matrix
 
 

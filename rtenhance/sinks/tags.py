@@ -3,7 +3,7 @@
 import av
 from av.video.reformatter import ColorRange
 
-from rtenhance.frame import BT601, BT709, BT2020, is_full_range, matrix_of
+from rtenhance.media.frame import BT601, BT709, BT2020, is_full_range, matrix_of
 
 # FFmpeg's AVColorSpace numbers.
 BT709_TAG, BT601_TAG, BT2020_TAG = 1, 6, 9

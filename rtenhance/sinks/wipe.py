@@ -6,7 +6,7 @@ import av
 import numpy as np
 
 from rtenhance.feed import Feed, Image, Pair
-from rtenhance.frame import blank_like, view
+from rtenhance.media.frame import blank_like, view
 from rtenhance.sinks.base import Sink
 from rtenhance.sinks.stills import as_8_bit, flattened
 

@@ -9,7 +9,7 @@ from av.filter import Graph
 from av.sidedata.sidedata import SideDataContainer, Type
 from av.video.reformatter import ColorRange, ColorTrc
 
-from rtenhance.frame import PLANAR_FORMATS, check_size
+from rtenhance.media.frame import PLANAR_FORMATS, check_size
 from rtenhance.sinks.clock import TIME_BASE
 from rtenhance.sinks.tags import BT601_TAG, BT709_TAG, BT2020_TAG, matrix_tag, range_tag
 

@@ -13,7 +13,7 @@ from av.video.reformatter import ColorPrimaries, ColorRange, ColorTrc
 
 from rtenhance.backends.cpu.bands import run_bands, usable_cores
 from rtenhance.backends.cpu.jit import f32, inline, kernel, padded
-from rtenhance.frame import BT709, BT2020, copy_tags, is_full_range, matrix_of, view
+from rtenhance.media.frame import BT709, BT2020, copy_tags, is_full_range, matrix_of, view
 from rtenhance.sinks.tags import BT709_TAG
 
 _WHITE_NITS = 203.0

@@ -13,7 +13,7 @@ import pillow_heif
 from PIL import ExifTags, Image, ImageFile, UnidentifiedImageError
 
 from rtenhance.errors import BadInput
-from rtenhance.frame import check_size
+from rtenhance.media.frame import check_size
 
 log = logging.getLogger("rtenhance")
 pillow_heif.register_heif_opener()

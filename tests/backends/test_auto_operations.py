@@ -4,7 +4,7 @@ import pytest
 from rtenhance.backends import open_backend
 from rtenhance.backends.reference.relight import Lighting, curve
 from rtenhance.backends.reference.temporal import UNIT, Averaging, History
-from rtenhance.frame import Rgb, Yuv
+from rtenhance.media.frame import Rgb, Yuv
 from tests.support.harness import SHAPES, Host, blank, call, check, pictures
 
 REFERENCE = open_backend("reference")

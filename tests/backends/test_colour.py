@@ -5,7 +5,7 @@ import pytest
 from rtenhance.backends import open_backend
 from rtenhance.backends.reference.colour import decode
 from rtenhance.backends.tones import BINS, SHARES
-from rtenhance.frame import BT601, BT709, Rgb, Yuv
+from rtenhance.media.frame import BT601, BT709, Rgb, Yuv
 from tests.support.harness import blank, call, check, pictures
 
 REFERENCE = open_backend("reference").colour

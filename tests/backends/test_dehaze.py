@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 
 from rtenhance.backends import open_backend
-from rtenhance.frame import Rgb
+from rtenhance.media.frame import Rgb
 from tests.support.harness import check, pictures
 
 REFERENCE = open_backend("reference").dehaze

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rtenhance.frame import Rgb
+from rtenhance.media.frame import Rgb
 from tests.support.harness import SHAPES, call, check
 
 pytestmark = [

@@ -7,7 +7,7 @@ import pytest
 from rtenhance import Enhancer
 from rtenhance.cluster import tasks
 from rtenhance.cluster.plan import plan
-from rtenhance.frame import view
+from rtenhance.media.frame import view
 from tests.support import clips
 
 GROUPS = {"x264-params": "keyint=25:scenecut=0"}

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rtenhance.frame import view
+from rtenhance.media.frame import view
 from rtenhance.pipeline.limits import RateLimit, SizeLimit
 from tests.support.dark import dark_frame
 

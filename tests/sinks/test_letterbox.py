@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from av.video.reformatter import ColorRange
 
-from rtenhance.frame import view
+from rtenhance.media.frame import view
 from rtenhance.sinks.letterbox import Letterbox
 from rtenhance.sinks.stills import as_array
 from tests.support.clips import flat, noisy

@@ -6,7 +6,7 @@ import pytest
 from av.video.reformatter import ColorRange
 from PIL import Image, ImageCms
 
-from rtenhance.frame import PLANAR_FORMATS, view
+from rtenhance.media.frame import PLANAR_FORMATS, view
 from rtenhance.sinks.stills import as_array
 from rtenhance.sources.conform import Conformer
 from tests.support import clips

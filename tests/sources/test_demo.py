@@ -5,7 +5,7 @@ from time import monotonic
 import numpy as np
 import pytest
 
-from rtenhance.frame import view
+from rtenhance.media.frame import view
 from rtenhance.sources.demo import DemoSource
 from rtenhance.sources.scene.camera import NightScene
 

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from rtenhance.errors import BadInput
-from rtenhance.frame import view
+from rtenhance.media.frame import view
 from rtenhance.sources.videofile import VideoFileSource
 from tests.support import clips
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import av
 import numpy as np
 
-from rtenhance.frame import view
+from rtenhance.media.frame import view
 from rtenhance.pipeline import Pipeline
 from rtenhance.sinks.local import open_local
 from rtenhance.sources.pictures import PictureSource

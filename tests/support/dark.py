@@ -4,7 +4,7 @@ import av
 import numpy as np
 from av.video.reformatter import ColorRange
 
-from rtenhance.frame import view
+from rtenhance.media.frame import view
 
 
 def dark_rgb(width=70, height=45, seed=0, light=1.0):

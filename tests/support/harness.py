@@ -12,7 +12,7 @@ from rtenhance.backends import open_backend
 from rtenhance.backends.base import Backend
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.enhancer import Enhancer
-from rtenhance.frame import BT601, BT709, Rgb, Yuv
+from rtenhance.media.frame import BT601, BT709, Rgb, Yuv
 from tests.support.host_cuda import build
 from tests.support.host_cuda.card import HostCard
 from tests.support.needs import need, need_module

@@ -10,7 +10,7 @@ import av
 import numpy as np
 
 import rtenhance
-from rtenhance.frame import view
+from rtenhance.media.frame import view
 
 DARKER = 6
 

@@ -9,7 +9,7 @@ from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, kernel
 from rtenhance.backends.cpu.pixels import Planes, Shares
 from rtenhance.backends.tones import BINS, EPSILON, Brightness, Coding, Colour, shrunk
-from rtenhance.frame import Picture, Rgb
+from rtenhance.media.frame import Picture, Rgb
 
 _LUMA = px.shares_of("luma")
 

@@ -8,7 +8,7 @@ from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, kernel
 from rtenhance.backends.cpu.pixels import Planes, Shares, planes_of, unit
 from rtenhance.backends.tones import PATCH_RADIUS, Colour
-from rtenhance.frame import Rgb
+from rtenhance.media.frame import Rgb
 
 
 @kernel

@@ -6,7 +6,7 @@ from typing import Any
 from rtenhance.backends.base import Device, Shape
 from rtenhance.backends.cpu.arena import Arena
 from rtenhance.backends.cpu.bands import run_bands, usable_cores
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 # Past this, a frame's passes wait on memory and on waking threads, not on arithmetic.
 _MOST_THREADS = 8

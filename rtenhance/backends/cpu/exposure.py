@@ -12,7 +12,7 @@ from rtenhance.backends.cpu.jit import f32, inline, kernel
 from rtenhance.backends.cpu.pixels import Planes
 from rtenhance.backends.shortcuts import SmallFusion
 from rtenhance.backends.tones import ARCTANGENT_DETAIL, LEAST_WEIGHT, LINEAR_DETAIL, Coding
-from rtenhance.frame import Picture
+from rtenhance.media.frame import Picture
 
 
 @inline

@@ -14,7 +14,7 @@ from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
 from rtenhance.backends.cpu.pixels import Planes, Shares
 from rtenhance.backends.tones import EPSILON, Coding, Gammas, sharpening_taps
-from rtenhance.frame import Picture
+from rtenhance.media.frame import Picture
 
 _FINE, _COARSE = sharpening_taps()
 _REACH = len(_COARSE) - 1

@@ -6,7 +6,7 @@ from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
 from rtenhance.backends.reference.packed import white_of
-from rtenhance.frame import BT601, Rgb
+from rtenhance.media.frame import BT601, Rgb
 
 _RED_SHARE, _BLUE_SHARE = f32(BT601[0]), f32(BT601[1])
 _Planes = tuple[np.ndarray, np.ndarray, np.ndarray]

@@ -6,7 +6,7 @@ from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, kernel, padded
 from rtenhance.backends.reference.picture import SAMPLES, THUMBNAIL
-from rtenhance.frame import BT601, Picture, Yuv
+from rtenhance.media.frame import BT601, Picture, Yuv
 
 
 @kernel

@@ -23,7 +23,7 @@ from numba.extending import overload
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, padded
 from rtenhance.backends.tones import SHARES, Brightness, Coding, coding_of
-from rtenhance.frame import Picture, Yuv
+from rtenhance.media.frame import Picture, Yuv
 
 Helper: TypeAlias = Callable[..., Any]
 Planes: TypeAlias = tuple[np.ndarray, ...]

@@ -11,7 +11,7 @@ from rtenhance.backends.cpu.narrow import look_up_row
 from rtenhance.backends.cpu.spatial import smooth_through
 from rtenhance.backends.reference.relight import LARGEST_DETAIL, SAME_LIGHT, STEPS, Lighting
 from rtenhance.backends.reference.temporal import UNIT
-from rtenhance.frame import Array, Yuv
+from rtenhance.media.frame import Array, Yuv
 
 _BORDER = max(STEPS)
 _TINY = 1e-6

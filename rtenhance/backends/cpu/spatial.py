@@ -9,7 +9,7 @@ from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
 from rtenhance.backends.cpu.narrow import i16, look_up_row, magnitude, pair_sum, twice, within
 from rtenhance.backends.reference.spatial import MOST_CORRECTION, MOST_REACH, PULL
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 # Below this many pixels, waking a thread costs more than it saves.
 _BAND_PIXELS = 120_000

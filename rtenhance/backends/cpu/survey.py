@@ -14,7 +14,7 @@ from rtenhance.backends.reference.survey import (
     Survey,
     patch_starts,
 )
-from rtenhance.frame import Yuv
+from rtenhance.media.frame import Yuv
 
 _EXACT = 256  # this many 8-bit codes can be summed in 16 bits
 

@@ -26,7 +26,7 @@ from rtenhance.backends.reference.temporal import (
     History,
     relighting,
 )
-from rtenhance.frame import Array, Yuv
+from rtenhance.media.frame import Array, Yuv
 
 Rows = tuple[np.ndarray, np.ndarray, np.ndarray]
 

@@ -6,7 +6,7 @@ from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
 from rtenhance.backends.reference.ycc import BLUE, GREEN, RED
-from rtenhance.frame import BT601, Rgb, Yuv
+from rtenhance.media.frame import BT601, Rgb, Yuv
 
 Planes = tuple[np.ndarray, np.ndarray, np.ndarray]
 

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from rtenhance.frame import BT601, Array, Rgb, Yuv
+from rtenhance.media.frame import BT601, Array, Rgb, Yuv
 
 Converter = Callable[[Any], Any]
 Records = Mapping[str, list[tuple[str, str]]]

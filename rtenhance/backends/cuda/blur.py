@@ -8,7 +8,7 @@ from rtenhance.backends.base import Backend, Shape
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.shortcuts import SmallBlurs
 from rtenhance.backends.tones import shrunk
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 _STRIP = 256  # as in fields.cuh
 

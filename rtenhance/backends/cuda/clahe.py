@@ -3,7 +3,7 @@
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.reference.clahe import BINS
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 
 class Operations(Group[CudaDevice]):

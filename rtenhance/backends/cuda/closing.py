@@ -2,7 +2,7 @@
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 
 class Operations(Group[CudaDevice]):

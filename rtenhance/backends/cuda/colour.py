@@ -8,7 +8,7 @@ from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.blur import block_means
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.tones import BINS, SHARES, Brightness
-from rtenhance.frame import Array, Picture, Rgb
+from rtenhance.media.frame import Array, Picture, Rgb
 
 # Enough rows for each block of a histogram to be worth clearing and merging its own bins.
 _HISTOGRAM_ROWS = 8

@@ -4,7 +4,7 @@ import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 
 class Operations(Group[CudaDevice]):

@@ -4,7 +4,7 @@ from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.colour import empty_rgb, repaint
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.tones import Colour
-from rtenhance.frame import Array, Rgb
+from rtenhance.media.frame import Array, Rgb
 
 
 class Operations(Group[CudaDevice]):

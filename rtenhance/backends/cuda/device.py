@@ -10,7 +10,7 @@ from rtenhance.backends.base import Shape, first_line
 from rtenhance.backends.cuda import runtime, sources
 from rtenhance.backends.cuda.arguments import Signature
 from rtenhance.backends.staged import StagedDevice, card_of
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 # By the number of axes. A warp lies along a row, so that its loads coalesce.
 _BLOCKS = {1: (256,), 2: (8, 32), 3: (1, 8, 32)}

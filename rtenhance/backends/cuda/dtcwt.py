@@ -13,7 +13,7 @@ from rtenhance.backends.reference.dtcwt import (
     level_size,
     sizes_before,
 )
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 # By whether the level is the finest: the kernel, its taps, and for the inverse a block's tile.
 _FORWARD = {

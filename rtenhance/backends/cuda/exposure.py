@@ -4,7 +4,7 @@ from rtenhance.backends.cuda.colour import repaint
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.shortcuts import SmallFusion
 from rtenhance.backends.tones import ARCTANGENT_DETAIL, LEAST_WEIGHT, LINEAR_DETAIL
-from rtenhance.frame import Array, Picture
+from rtenhance.media.frame import Array, Picture
 
 
 class Operations(SmallFusion[CudaDevice]):

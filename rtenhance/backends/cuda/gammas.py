@@ -4,7 +4,7 @@ from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.colour import repaint
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.tones import SHARES, Gammas, sharpening_taps
-from rtenhance.frame import Array, Picture
+from rtenhance.media.frame import Array, Picture
 
 
 class Operations(Group[CudaDevice]):

@@ -4,7 +4,7 @@ from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.blur import block_means
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.tones import box_taps
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 
 class Operations(Group[CudaDevice]):

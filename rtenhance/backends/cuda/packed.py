@@ -2,7 +2,7 @@
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.frame import Array, Rgb
+from rtenhance.media.frame import Array, Rgb
 
 
 class Operations(Group[CudaDevice]):

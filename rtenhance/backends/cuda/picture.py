@@ -5,7 +5,7 @@ import numpy as np
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.reference.picture import THUMBNAIL
-from rtenhance.frame import Picture, Yuv
+from rtenhance.media.frame import Picture, Yuv
 
 
 class Operations(Group[CudaDevice]):

@@ -5,7 +5,7 @@ import numpy as np
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.reference.relight import LARGEST_DETAIL, SAME_LIGHT, InTurn, Lighting
-from rtenhance.frame import Array, Yuv
+from rtenhance.media.frame import Array, Yuv
 
 # As in relight.cu.
 _TILE, _WITH_MARGIN, _DOUBLED_TILE = (16, 16), (32, 32), (16, 64)

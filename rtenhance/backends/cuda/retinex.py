@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.reference.retinex import FLOOR, PER_RESTORATION, SPAN
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 
 class Operations(Group[CudaDevice]):

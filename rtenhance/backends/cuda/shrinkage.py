@@ -7,7 +7,7 @@ from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.cuda.dtcwt import as_plane
 from rtenhance.backends.reference import shrinkage as reference
 from rtenhance.backends.reference.dtcwt import ORIENTATIONS
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 _CAUCHY_BLOCK = (1, 16, 32)
 

@@ -7,7 +7,7 @@ import numpy as np
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.reference.spatial import MOST_CORRECTION, MOST_REACH, PULL
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 _TILE = (1, 16, 64)  # as in spatial.cu
 _LIMITS = SimpleNamespace(change=MOST_CORRECTION, reach=MOST_REACH, pull=PULL)

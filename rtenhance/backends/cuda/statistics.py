@@ -4,7 +4,7 @@ import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 _THREADS = 256
 _MOST_BLOCKS = 512  # enough to fill a large card, and few enough for the host to finish the sum

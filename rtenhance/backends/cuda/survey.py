@@ -6,7 +6,7 @@ from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.survey import mismatch
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.reference.survey import PATCH, PATCHES, STRIPS, TILES, Survey
-from rtenhance.frame import Array, Yuv
+from rtenhance.media.frame import Array, Yuv
 
 _TILE_VALUES = 4 * TILES * TILES
 

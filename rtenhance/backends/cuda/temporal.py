@@ -6,7 +6,7 @@ from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.reference import temporal
 from rtenhance.backends.reference.temporal import CELL, Averaging, History, relighting
-from rtenhance.frame import Array, Yuv
+from rtenhance.media.frame import Array, Yuv
 
 _THRESHOLDS = SimpleNamespace(
     surprise_begins=temporal.SURPRISE_BEGINS,

@@ -2,7 +2,7 @@
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.frame import BT601, Rgb, Yuv
+from rtenhance.media.frame import BT601, Rgb, Yuv
 
 
 class Operations(Group[CudaDevice]):

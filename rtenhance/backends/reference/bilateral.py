@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 
 def window(radius: int, space_sigma: float, step: int) -> list[tuple[int, int, float]]:

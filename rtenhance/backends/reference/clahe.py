@@ -9,7 +9,7 @@ import numpy as np
 
 from rtenhance.backends.base import Device, Group
 from rtenhance.backends.reference.statistics import bin_of
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 BINS = 256
 

@@ -9,7 +9,7 @@ import numpy as np
 from rtenhance.backends.base import Device, Group
 from rtenhance.backends.reference.blur import block_means, enlarged
 from rtenhance.backends.tones import BINS, EPSILON, SHARES, Brightness, Colour
-from rtenhance.frame import Picture, Rgb, Yuv
+from rtenhance.media.frame import Picture, Rgb, Yuv
 
 
 def decode(picture: Picture) -> np.ndarray:

@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from rtenhance.backends.base import Device, Group
 from rtenhance.backends.tones import PATCH_RADIUS, Colour
-from rtenhance.frame import Rgb
+from rtenhance.media.frame import Rgb
 
 
 class Operations(Group[Device]):

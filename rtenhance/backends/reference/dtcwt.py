@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 # Level 1. Both are symmetric, so each is given from its centre outwards.
 LOW_9 = (

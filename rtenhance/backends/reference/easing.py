@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 # A sample is untouched if its guide moved by no more than this share of itself and this amount.
 TOUCH = 0.5, 0.02

@@ -6,7 +6,7 @@ from rtenhance.backends.base import Device, Group, Shape
 from rtenhance.backends.reference.blur import enlarged
 from rtenhance.backends.reference.colour import decode, encode
 from rtenhance.backends.tones import ARCTANGENT_DETAIL, LEAST_WEIGHT, LINEAR_DETAIL
-from rtenhance.frame import Picture
+from rtenhance.media.frame import Picture
 
 
 class Operations(Group[Device]):

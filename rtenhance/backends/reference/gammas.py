@@ -6,7 +6,7 @@ from rtenhance.backends.base import Device, Group
 from rtenhance.backends.reference.blur import convolve
 from rtenhance.backends.reference.colour import brightness_of, decode, encode
 from rtenhance.backends.tones import COARSE_SIGMA, EPSILON, FINE_SIGMA, Gammas, gaussian_taps
-from rtenhance.frame import Picture
+from rtenhance.media.frame import Picture
 
 
 def _sharpened(plane: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ uint8, uint16 or float32.
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.frame import BT601, Array, Rgb
+from rtenhance.media.frame import BT601, Array, Rgb
 
 
 def white_of(pixels: Array) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.frame import BT601, Picture, Yuv
+from rtenhance.media.frame import BT601, Picture, Yuv
 
 THUMBNAIL = 16  # cells along each side
 SAMPLES = 8  # samples along each side of a cell

@@ -6,7 +6,7 @@ import numpy as np
 
 from rtenhance.backends.base import Backend, Device, Group
 from rtenhance.backends.reference.temporal import UNIT
-from rtenhance.frame import Array, Yuv
+from rtenhance.media.frame import Array, Yuv
 
 STEPS = (1, 2, 4)
 # Neighbours share their light while they differ by less than this share of their sum, plus a code.

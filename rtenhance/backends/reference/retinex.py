@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 FLOOR = 1 / 255  # added before a logarithm
 SPAN = 16  # no reflectance is further than half of this from 0

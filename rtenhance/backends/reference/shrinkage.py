@@ -6,7 +6,7 @@ import numpy as np
 
 from rtenhance.backends.base import Device, Group
 from rtenhance.backends.reference.clahe import between_centres
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 MAD_OF_UNIT_NOISE = 0.6745
 # The characteristic function is sampled at 2, 3 and 4 times this frequency.

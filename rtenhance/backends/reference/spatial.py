@@ -7,7 +7,7 @@ Beyond the picture the edge is repeated.
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 # These keep every sum within 16 bits.
 MOST_CORRECTION = 1023

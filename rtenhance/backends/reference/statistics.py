@@ -3,7 +3,7 @@
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 
 def bin_of(values: np.ndarray, bins: int) -> np.ndarray:

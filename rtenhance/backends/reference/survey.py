@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.frame import Yuv
+from rtenhance.media.frame import Yuv
 
 TILES = 48  # along each side
 STRIPS = 4  # along each side, for profiles

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.frame import Array, Yuv
+from rtenhance.media.frame import Array, Yuv
 
 UNIT = 64
 CELL = 4

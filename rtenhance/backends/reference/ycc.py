@@ -3,7 +3,7 @@
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.frame import BT601, Rgb, Yuv
+from rtenhance.media.frame import BT601, Rgb, Yuv
 
 RED, BLUE = BT601
 GREEN = 1 - RED - BLUE

@@ -9,7 +9,7 @@ from rtenhance.backends.tones import BINS, EPSILON, SHARES, Brightness, Colour, 
 from rtenhance.backends.torch.blur import block_means
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import spread
-from rtenhance.frame import Picture, Rgb, Yuv
+from rtenhance.media.frame import Picture, Rgb, Yuv
 
 
 def decode(picture: Picture) -> Tensor:

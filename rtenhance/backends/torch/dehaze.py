@@ -7,7 +7,7 @@ from rtenhance.backends.base import Group
 from rtenhance.backends.tones import PATCH_RADIUS, Colour
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import edged
-from rtenhance.frame import Rgb
+from rtenhance.media.frame import Rgb
 
 
 class Operations(Group[TorchDevice]):

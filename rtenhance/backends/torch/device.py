@@ -10,7 +10,7 @@ import torch
 
 from rtenhance.backends.base import Shape
 from rtenhance.backends.staged import StagedDevice, card_of
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 
 @cache

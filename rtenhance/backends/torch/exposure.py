@@ -8,7 +8,7 @@ from rtenhance.backends.shortcuts import SmallFusion
 from rtenhance.backends.tones import ARCTANGENT_DETAIL, LEAST_WEIGHT, LINEAR_DETAIL
 from rtenhance.backends.torch.colour import decode, encode
 from rtenhance.backends.torch.device import TorchDevice
-from rtenhance.frame import Picture
+from rtenhance.media.frame import Picture
 
 
 class Operations(SmallFusion[TorchDevice]):

@@ -8,7 +8,7 @@ from rtenhance.backends.tones import COARSE_SIGMA, EPSILON, FINE_SIGMA, Gammas, 
 from rtenhance.backends.torch.blur import filtered
 from rtenhance.backends.torch.colour import brightness_of, decode, encode
 from rtenhance.backends.torch.device import TorchDevice
-from rtenhance.frame import Picture
+from rtenhance.media.frame import Picture
 
 
 class Operations(Group[TorchDevice]):

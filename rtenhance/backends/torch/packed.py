@@ -5,7 +5,7 @@ import torch
 from rtenhance.backends.base import Group
 from rtenhance.backends.reference.packed import white_of
 from rtenhance.backends.torch.device import TorchDevice
-from rtenhance.frame import BT601, Rgb
+from rtenhance.media.frame import BT601, Rgb
 
 
 class Operations(Group[TorchDevice]):

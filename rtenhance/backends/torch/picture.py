@@ -6,7 +6,7 @@ import torch
 from rtenhance.backends.base import Group
 from rtenhance.backends.reference.picture import sample_positions
 from rtenhance.backends.torch.device import TorchDevice
-from rtenhance.frame import Picture, Yuv
+from rtenhance.media.frame import Picture, Yuv
 
 
 class Operations(Group[TorchDevice]):

@@ -7,7 +7,7 @@ from rtenhance.backends.reference.relight import LARGEST_DETAIL, SAME_LIGHT, STE
 from rtenhance.backends.reference.temporal import UNIT
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import enlarged, neighbours
-from rtenhance.frame import Array, Yuv
+from rtenhance.media.frame import Array, Yuv
 
 _TINY = 1e-6
 

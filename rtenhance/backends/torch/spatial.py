@@ -10,7 +10,7 @@ from rtenhance.backends.reference.spatial import MOST_CORRECTION, MOST_REACH, PU
 from rtenhance.backends.reference.temporal import CELL
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import block_means, enlarged, neighbours, spread
-from rtenhance.frame import Array
+from rtenhance.media.frame import Array
 
 # Among the nine of `neighbours`.
 _LEFT_AND_RIGHT, _ABOVE_AND_BELOW = slice(3, 6, 2), slice(1, 8, 6)

@@ -9,7 +9,7 @@ from rtenhance.backends.base import Backend, Group
 from rtenhance.backends.cpu.survey import mismatch
 from rtenhance.backends.reference.survey import PATCH, STRIPS, TILES, Survey, patch_starts, spans
 from rtenhance.backends.torch.device import TorchDevice
-from rtenhance.frame import Yuv
+from rtenhance.media.frame import Yuv
 
 
 class Operations(Group[TorchDevice]):

@@ -19,7 +19,7 @@ from rtenhance.backends.reference.temporal import (
 )
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import block_means, neighbours, spread
-from rtenhance.frame import Array, Yuv
+from rtenhance.media.frame import Array, Yuv
 
 
 def _moved(values: torch.Tensor, down: int, right: int) -> torch.Tensor:

@@ -6,7 +6,7 @@ from rtenhance.backends.base import Group
 from rtenhance.backends.reference.ycc import BLUE, GREEN, RED
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import block_means, enlarged
-from rtenhance.frame import BT601, Rgb, Yuv
+from rtenhance.media.frame import BT601, Rgb, Yuv
 
 
 def _luma_and_chroma(picture: Rgb) -> tuple[torch.Tensor, torch.Tensor]:

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from rtenhance.backends.base import Backend
 from rtenhance.backends.reference.relight import Lighting
-from rtenhance.frame import Picture, Rgb, Yuv
+from rtenhance.media.frame import Picture, Rgb, Yuv
 from rtenhance.methods.auto import exposure
 from rtenhance.methods.auto.denoiser import Denoiser, Pyramid
 from rtenhance.methods.auto.noise import NoiseMeter

@@ -8,7 +8,7 @@ import numpy as np
 from rtenhance.backends.base import Backend
 from rtenhance.backends.reference.survey import Survey
 from rtenhance.backends.reference.temporal import CELL, UNIT, Averaging, History
-from rtenhance.frame import Array, Yuv
+from rtenhance.media.frame import Array, Yuv
 from rtenhance.methods.auto.camera import Axis
 from rtenhance.methods.auto.noise import Noise
 from rtenhance.methods.auto.tuning import Tuning

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rtenhance.backends.base import Backend
-from rtenhance.frame import Yuv
+from rtenhance.media.frame import Yuv
 from rtenhance.methods.normaliser import Normaliser
 
 _REFERENCE_LEVEL = 20.0

@@ -8,7 +8,7 @@ import numpy as np
 from av.video.reformatter import ColorRange
 
 from rtenhance.feed import Pair
-from rtenhance.frame import copy_tags, view
+from rtenhance.media.frame import copy_tags, view
 from rtenhance.sinks.letterbox import Letterbox
 from rtenhance.sinks.tags import BT601_TAG, BT709_TAG, matrix_tag
 

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from av.video.reformatter import ColorRange, Colorspace
 
-from rtenhance.frame import BT709, check_size, view
+from rtenhance.media.frame import BT709, check_size, view
 from rtenhance.sources.scene.actors import Car, Sprite, Walker
 from rtenhance.sources.scene.painter import Window
 from rtenhance.sources.scene.street import paint_street

@@ -5,7 +5,7 @@ import pytest
 
 from rtenhance.backends.cuda.arguments import Signature
 from rtenhance.backends.cuda.sources import records
-from rtenhance.frame import Rgb, Yuv
+from rtenhance.media.frame import Rgb, Yuv
 from tests.support.host_cuda.card import HostCard
 from tests.support.needs import need_module
 
