@@ -11,8 +11,8 @@ import numpy as np
 
 from benchmarks.common import Figure, parser, report
 from rtenhance import enhance
-from rtenhance.quality.fidelity import psnr, ssim
-from rtenhance.sources.stills import read_still
+from rtenhance.evaluation.quality.fidelity import psnr, ssim
+from rtenhance.sources.file.stills import read_still
 
 # PSNR, SSIM and the mean of RGB.
 EXPECTED = {

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.common import Figure, parser, report
 from benchmarks.jobs import cost_of, night_clip, run_cost
-from rtenhance.sinks.encoder import FILE_KEYFRAME_SECONDS, FILE_OPTIONS, LONGEST_GROUP
+from rtenhance.sinks.encoding.encoder import FILE_KEYFRAME_SECONDS, FILE_OPTIONS, LONGEST_GROUP
 
 
 def ffmpeg_cost(clip, output):

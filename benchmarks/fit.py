@@ -12,12 +12,12 @@ import numpy as np
 
 from benchmarks.common import Figure, parser, report
 from rtenhance.backends import open_backend
+from rtenhance.evaluation.quality.fidelity import psnr, ssim
 from rtenhance.media.frame import Rgb
 from rtenhance.methods.auto import Auto
 from rtenhance.methods.auto.tuning import Tuning
 from rtenhance.methods.normaliser import Normaliser
-from rtenhance.quality.fidelity import psnr, ssim
-from rtenhance.sources.stills import read_still
+from rtenhance.sources.file.stills import read_still
 
 START = Tuning(
     odds=0.75,

@@ -10,9 +10,9 @@ from unittest import mock
 
 from benchmarks.common import Figure, parser, report
 from rtenhance.backends.cuda import sources
+from rtenhance.demo.camera import NightScene
 from rtenhance.media.frame import Rgb, Yuv
 from rtenhance.methods import PUBLISHED
-from rtenhance.sources.scene.camera import NightScene
 from tests.support import nvrtc
 from tests.support.harness import enhancer_on, open_for_test
 

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import av
 
-from rtenhance.sinks.clock import stamp
-from rtenhance.sinks.encoder import VideoEncoder
-from rtenhance.sinks.muxer import Muxer
-from rtenhance.sinks.packets import copy_packet
-from rtenhance.sources.scene.camera import NightScene
+from rtenhance.demo.camera import NightScene
+from rtenhance.media.clock import stamp
+from rtenhance.sinks.encoding.encoder import VideoEncoder
+from rtenhance.sinks.encoding.muxer import Muxer
+from rtenhance.sinks.encoding.packets import copy_packet
 
 
 @dataclass

@@ -8,9 +8,9 @@ import cv2
 import numpy as np
 
 from rtenhance import Enhancer
+from rtenhance.demo.camera import NightScene
 from rtenhance.evaluation import drawing
 from rtenhance.evaluation.drawing import AMBER, BLUE, INK, write
-from rtenhance.sources.scene.camera import NightScene
 
 DOCS = Path(__file__).parents[1] / "docs"
 SHOWN = 108  # the car and the walker are both in view

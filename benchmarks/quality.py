@@ -13,11 +13,11 @@ from rich.table import Table
 
 import rtenhance
 from benchmarks.common import parser
+from rtenhance.evaluation.quality.appearance import colourfulness
+from rtenhance.evaluation.quality.fidelity import psnr, ssim
 from rtenhance.media.frame import copy_tags
 from rtenhance.methods import PUBLISHED
-from rtenhance.quality.appearance import colourfulness
-from rtenhance.quality.fidelity import psnr, ssim
-from rtenhance.sources.stills import read_still
+from rtenhance.sources.file.stills import read_still
 from tests.support import night
 
 CLIP_FRAMES = 30

@@ -7,8 +7,8 @@ import cv2
 
 from benchmarks.common import Figure, parser, report
 from benchmarks.jobs import night_clip, repeated, run_cost
-from rtenhance.sinks.stills import as_array, save
-from rtenhance.sources.scene.camera import NightScene
+from rtenhance.demo.camera import NightScene
+from rtenhance.sinks.file.stills import as_array, save
 
 FLAT = 1.15  # memory that does not depend on the job still varies by this much
 

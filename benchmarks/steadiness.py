@@ -12,10 +12,10 @@ import numpy as np
 
 from benchmarks.common import Figure, parser, report
 from rtenhance import Enhancer
+from rtenhance.demo.camera import NightScene
 from rtenhance.evaluation.throughput import parse_size
 from rtenhance.media.frame import view
 from rtenhance.methods import PUBLISHED
-from rtenhance.sources.scene.camera import NightScene
 
 SETTLE, STAY, AFTER = 20, 30, 15  # frames
 NOISE = 1.5  # codes

@@ -7,13 +7,13 @@ from rtenhance.errors import RtenhanceError
 
 if TYPE_CHECKING:
     from rtenhance.enhancer import Enhancer, enhance
-    from rtenhance.streaming import stream
+    from rtenhance.pipeline.streaming import stream
 
 __version__ = "0.1.0"
 __all__ = ["Enhancer", "RtenhanceError", "enhance", "stream"]
 
 # Loaded on first use, so that the command line starts without NumPy, PyAV or Numba.
-_HOMES = {"Enhancer": "enhancer", "enhance": "enhancer", "stream": "streaming"}
+_HOMES = {"Enhancer": "enhancer", "enhance": "enhancer", "stream": "pipeline.streaming"}
 
 
 def __getattr__(name: str) -> Any:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from rtenhance import hardware
 from rtenhance.backends import NAMES, open_backend
 from rtenhance.backends.base import Backend, first_line
 from rtenhance.errors import RtenhanceError, unknown
+from rtenhance.media import hardware
 from rtenhance.media.frame import Picture, Rgb, Yuv
 from rtenhance.methods.base import Method
 from rtenhance.methods.normaliser import FRAME_SECONDS, Normaliser

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from rtenhance import hardware
+from rtenhance.media import hardware
 from tests.support import harness
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

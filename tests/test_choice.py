@@ -4,9 +4,10 @@ import sys
 
 import pytest
 
-from rtenhance import Enhancer, choice, hardware, methods
+from rtenhance import Enhancer, choice, methods
 from rtenhance.backends.cuda import runtime, sources
 from rtenhance.backends.cuda.device import CudaDevice
+from rtenhance.media import hardware
 from tests.support.dark import dark_frame
 from tests.support.harness import open_for_test
 from tests.support.host_cuda.card import CompileException

@@ -41,11 +41,11 @@ def compare(
     For a clip it also plots mean brightness over time, with the normaliser on and off.
     """
     from rtenhance.evaluation import comparison
-    from rtenhance.evaluation.choice import choose
-    from rtenhance.evaluation.contest import Contest
     from rtenhance.evaluation.measures import Judge
+    from rtenhance.evaluation.quality.niqe import load_model
     from rtenhance.evaluation.report import show_findings
-    from rtenhance.quality.niqe import load_model
+    from rtenhance.evaluation.selection import choose
+    from rtenhance.evaluation.setup import Contest
 
     chosen = choose(methods or comparison.usual_methods(file), options.parse_settings(settings))
     judge = Judge(None if niqe is None else load_model(niqe))

@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rtenhance.cli import options, quickstart
+from rtenhance.cli import options, startup
 from rtenhance.cli.messages import hold_notices
 
 if TYPE_CHECKING:
@@ -23,11 +23,11 @@ def demo(
     duration: options.Duration = None,
 ) -> None:
     """Show a generated night scene, before and after. With no display, write it as a video."""
-    quickstart.hurry()
-    from rtenhance.cli.attend import attend
+    startup.hurry()
+    from rtenhance.cli.foreground import attend
     from rtenhance.sinks.dispatch import open_sinks
-    from rtenhance.sinks.screen import has_display
-    from rtenhance.sinks.wipe import Wiped
+    from rtenhance.sinks.window.screen import has_display
+    from rtenhance.sinks.window.wipe import Wiped
 
     hold_notices()
     enhancer = options.make_enhancer(method, backend, strength, threads, settings)

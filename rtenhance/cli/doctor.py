@@ -33,11 +33,11 @@ def doctor(
     With no source: the back ends, codecs and webcams, and what to install for any that is missing.
     """
     if source is not None:
-        from rtenhance.sources.diagnosis import diagnose
+        from rtenhance.doctor.diagnosis import diagnose
 
         raise typer.Exit(0 if _show(diagnose(source)) else 1)
 
-    from rtenhance import inventory
+    from rtenhance.doctor import inventory
 
     typer.echo(f"rtenhance {__version__}, {inventory.versions()}")
     for title, findings in inventory.SECTIONS.items():

@@ -19,7 +19,7 @@ from rtenhance.cli.messages import say, show_log
 from rtenhance.cli.run import run
 from rtenhance.cli.serve import serve
 from rtenhance.errors import RtenhanceError
-from rtenhance.urls import MASK
+from rtenhance.media.urls import MASK
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _command in (demo, run, serve, bench, compare, doctor):

@@ -4,7 +4,7 @@ import logging
 import sys
 from contextlib import suppress
 
-from rtenhance.urls import redact
+from rtenhance.media.urls import redact
 
 
 def say(message: str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
-from rtenhance.feed import State
+from rtenhance.media.stream import State
 from rtenhance.pipeline import Pipeline
 
 _REFRESH_SECONDS = 0.2

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from rtenhance.cli import options, quickstart
+from rtenhance.cli import options, startup
 from rtenhance.cli.demo import demo_source
 from rtenhance.cli.messages import hold_notices
 from rtenhance.errors import BadInput, RtenhanceError
-from rtenhance.urls import redact
+from rtenhance.media.urls import redact
 
 if TYPE_CHECKING:
     from rtenhance.enhancer import Enhancer
@@ -52,7 +52,7 @@ def run(
 ) -> None:
     """Enhance one camera or file. With no -o, show it in a window."""
     if cluster is None:
-        quickstart.hurry()
+        startup.hurry()
     from rtenhance.sources.dispatch import local_path
 
     path = local_path(source)
@@ -69,7 +69,7 @@ def run(
     if path is None or not outputs or not path.is_dir():
         _run_one(source, outputs, enhancer, duration)
         return
-    from rtenhance.sources.folder import jobs_for
+    from rtenhance.pipeline.folder_jobs import jobs_for
 
     failed = 0
     for job in jobs_for(path, outputs):
@@ -89,7 +89,7 @@ def _run_one(
     text: str, outputs: list[str] | None, enhancer: "Enhancer", duration: float | None
 ) -> int:
     """It returns how many of a folder's files were skipped."""
-    from rtenhance.cli.attend import attend, interruptibly
+    from rtenhance.cli.foreground import attend, interruptibly
     from rtenhance.sinks.dispatch import open_sinks
     from rtenhance.sources.dispatch import open_source, source_file
 
@@ -130,7 +130,7 @@ def _run_on_cluster(
 
 
 def _need_display(source: str, stills: bool) -> None:
-    from rtenhance.sinks.screen import has_display
+    from rtenhance.sinks.window.screen import has_display
 
     if not has_display():
         output = "out.mp4" if not stills else "enhanced/" if os.path.isdir(source) else "out.png"

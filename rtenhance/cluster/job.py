@@ -10,7 +10,7 @@ from typing import Any
 from rtenhance.backends import NAMES
 from rtenhance.cluster import tasks
 from rtenhance.cluster.connection import connect, gpu_share
-from rtenhance.cluster.orders import files_for
+from rtenhance.cluster.file_list import files_for
 from rtenhance.cluster.plan import CHUNK_SECONDS, Plan, plan
 from rtenhance.cluster.storage import (
     Workplace,
@@ -23,7 +23,7 @@ from rtenhance.cluster.storage import (
 from rtenhance.cluster.tasks import Order
 from rtenhance.enhancer import Enhancer
 from rtenhance.errors import BadInput, RtenhanceError
-from rtenhance.sinks.stills import FORMATS
+from rtenhance.sinks.file.stills import FORMATS
 
 log = logging.getLogger("rtenhance")
 

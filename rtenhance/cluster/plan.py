@@ -11,9 +11,9 @@ from threading import Event
 
 import av
 
-from rtenhance.feed import Feed, Packet, Shot
-from rtenhance.sinks.clock import LEAST_STEP
-from rtenhance.sources.videofile import VideoFileSource
+from rtenhance.media.clock import LEAST_STEP
+from rtenhance.media.stream import Feed, Packet, Shot
+from rtenhance.sources.file.videofile import VideoFileSource
 
 CHUNK_SECONDS = 120.0
 # Several times the lag with which a method's exposure follows the light.

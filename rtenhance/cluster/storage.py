@@ -10,7 +10,7 @@ from typing import Any
 
 from rtenhance import __version__
 from rtenhance.errors import RtenhanceError
-from rtenhance.sinks.drafts import writing
+from rtenhance.media.safe_writing import writing
 
 _FOLDER = ".rtenhance-chunks"
 _DONE = "done"

@@ -15,22 +15,22 @@ from typing import Any
 
 import av
 
-from rtenhance.cluster.pieces import read_piece, write_piece
+from rtenhance.cluster.chunk_files import read_piece, write_piece
+from rtenhance.cluster.crossfade import ChunkEnhancer
 from rtenhance.cluster.plan import Chunk, Plan, first_frame
-from rtenhance.cluster.seams import ChunkEnhancer
 from rtenhance.enhancer import Enhancer
 from rtenhance.errors import RtenhanceError
-from rtenhance.feed import Packet, Shot, Sound
+from rtenhance.media.clock import time_of
+from rtenhance.media.containers import container_for
+from rtenhance.media.safe_writing import drafted, file_url, writing
+from rtenhance.media.stream import Packet, Shot, Sound
 from rtenhance.pipeline import Pipeline
-from rtenhance.sinks.clock import time_of
-from rtenhance.sinks.containers import container_for
-from rtenhance.sinks.drafts import drafted, file_url, writing
-from rtenhance.sinks.encoder import VideoEncoder
-from rtenhance.sinks.muxer import Muxer
-from rtenhance.sinks.stills import save
-from rtenhance.sinks.videofile import VideoFileSink
-from rtenhance.sources.stills import read_still
-from rtenhance.sources.videofile import VideoFileSource
+from rtenhance.sinks.encoding.encoder import VideoEncoder
+from rtenhance.sinks.encoding.muxer import Muxer
+from rtenhance.sinks.file.stills import save
+from rtenhance.sinks.file.videofile import VideoFileSink
+from rtenhance.sources.file.stills import read_still
+from rtenhance.sources.file.videofile import VideoFileSource
 
 _FRAME_LOSSES = ("before_keyframe", "undecodable", "patched")
 # Seconds. Seeking goes by decoding time, which runs ahead of a frame's own.

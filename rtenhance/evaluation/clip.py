@@ -12,14 +12,14 @@ import cv2
 import numpy as np
 
 from rtenhance.evaluation import plot
-from rtenhance.evaluation.contest import INPUT, REFERENCE, Contest, Findings
+from rtenhance.evaluation.contact_sheet import Sheet
 from rtenhance.evaluation.measures import Scores
-from rtenhance.evaluation.sheet import Sheet
-from rtenhance.feed import Feed, Pair
+from rtenhance.evaluation.setup import INPUT, REFERENCE, Contest, Findings
 from rtenhance.media.frame import view
+from rtenhance.media.stream import Feed, Pair
+from rtenhance.sinks.file.stills import as_array, save
+from rtenhance.sinks.file.videofile import VideoFileSink
 from rtenhance.sinks.letterbox import private_copy
-from rtenhance.sinks.stills import as_array, save
-from rtenhance.sinks.videofile import VideoFileSink
 
 # A frame, its time, and the same moment in good light.
 Moment = tuple[av.VideoFrame, float, av.VideoFrame | None]

@@ -9,19 +9,19 @@ import av
 
 from rtenhance.errors import BadInput
 from rtenhance.evaluation.clip import Moment, compare_clip
-from rtenhance.evaluation.contest import Contest, Findings
 from rtenhance.evaluation.picture import compare_picture
 from rtenhance.evaluation.report import progress
-from rtenhance.feed import Feed, Shot
+from rtenhance.evaluation.setup import Contest, Findings
+from rtenhance.media.containers import CONTAINERS
+from rtenhance.media.safe_writing import writing
+from rtenhance.media.stream import Feed, Shot
+from rtenhance.media.urls import redact, scheme_of
 from rtenhance.methods import PUBLISHED, names
-from rtenhance.sinks.containers import CONTAINERS
-from rtenhance.sinks.drafts import writing
-from rtenhance.sinks.local import check_file, check_folder, is_folder
-from rtenhance.sinks.stills import FORMATS
+from rtenhance.sinks.file.dispatch import check_file, check_folder, is_folder
+from rtenhance.sinks.file.stills import FORMATS
 from rtenhance.sources.base import Source
 from rtenhance.sources.dispatch import local_path, open_source
-from rtenhance.sources.stills import is_picture, read_still
-from rtenhance.urls import redact, scheme_of
+from rtenhance.sources.file.stills import is_picture, read_still
 
 # With the input, three rows of three. Every method twice over would be slow on a clip.
 _CLIP_METHODS = ("auto", *PUBLISHED, "clahe", "gamma")

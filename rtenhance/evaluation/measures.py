@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rtenhance.backends import open_backend
-from rtenhance.quality import appearance, fidelity
-from rtenhance.quality.levels import WHITE, luma
-from rtenhance.quality.niqe import NiqeModel, niqe
+from rtenhance.evaluation.quality import appearance, fidelity
+from rtenhance.evaluation.quality.levels import WHITE, luma
+from rtenhance.evaluation.quality.niqe import NiqeModel, niqe
 
 Scores = dict[str, float]
 

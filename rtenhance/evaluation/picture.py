@@ -7,10 +7,10 @@ from time import perf_counter
 
 import numpy as np
 
-from rtenhance.evaluation.contest import INPUT, REFERENCE, Contest, Findings
+from rtenhance.evaluation.contact_sheet import Sheet
 from rtenhance.evaluation.measures import Scores
-from rtenhance.evaluation.sheet import Sheet
-from rtenhance.sinks.stills import as_8_bit, flattened, save
+from rtenhance.evaluation.setup import INPUT, REFERENCE, Contest, Findings
+from rtenhance.sinks.file.stills import as_8_bit, flattened, save
 
 _ROOM = 3840, 2400
 _NOTES = {

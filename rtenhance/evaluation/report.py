@@ -17,8 +17,8 @@ from rich.progress import Progress
 from rich.table import Column, Table
 
 from rtenhance import __version__
-from rtenhance.evaluation.contest import Findings
 from rtenhance.evaluation.measures import COLUMNS, Scores
+from rtenhance.evaluation.setup import Findings
 from rtenhance.evaluation.throughput import Timing
 
 log = logging.getLogger("rtenhance")

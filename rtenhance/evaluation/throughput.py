@@ -11,13 +11,13 @@ import av
 import numpy as np
 
 from rtenhance.backends import open_backend
+from rtenhance.demo.camera import NightScene
 from rtenhance.enhancer import Enhancer
 from rtenhance.errors import BadInput
-from rtenhance.evaluation.choice import choose
+from rtenhance.evaluation.selection import choose
 from rtenhance.media.frame import blank_like, view
 from rtenhance.methods import PUBLISHED, method_class
 from rtenhance.methods.normaliser import FRAME_SECONDS, Normaliser
-from rtenhance.sources.scene.camera import NightScene
 
 SIZES = {
     "480p": (854, 480),

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from time import monotonic
 from typing import Generic, TypeVar
 
-from rtenhance.feed import Pair, Shot
+from rtenhance.media.stream import Pair, Shot
 
 Item = TypeVar("Item")
 

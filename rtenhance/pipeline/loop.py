@@ -11,12 +11,12 @@ import av
 import numpy as np
 
 from rtenhance.enhancer import Enhancer
-from rtenhance.feed import Pair, Shot, Sound, State, Status
+from rtenhance.media.stream import Pair, Shot, Sound, State, Status
+from rtenhance.pipeline.admission import Span, once_warm
 from rtenhance.pipeline.channel import Channel
-from rtenhance.pipeline.intake import Span, once_warm
 from rtenhance.pipeline.limits import RateLimit, SizeLimit
 from rtenhance.pipeline.meter import Meter, Readings
-from rtenhance.pipeline.outlet import Ending, Outlet
+from rtenhance.pipeline.output_thread import Ending, Outlet
 from rtenhance.sinks.base import ReaderGone, Sink
 from rtenhance.sources.base import Source
 

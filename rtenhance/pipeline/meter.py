@@ -5,7 +5,7 @@ from collections import deque
 from dataclasses import dataclass, replace
 from time import monotonic
 
-from rtenhance.feed import Shot
+from rtenhance.media.stream import Shot
 
 _RECENT_SECONDS = 2.0
 _RECENT_FRAMES = 240

@@ -9,8 +9,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from rtenhance.errors import BadInput, unknown
-from rtenhance.service import document
-from rtenhance.service.document import LineError, Node, shown
+from rtenhance.service import yaml_file
 from rtenhance.service.settings import (
     MAX_NAME_LENGTH,
     CameraSettings,
@@ -20,6 +19,7 @@ from rtenhance.service.settings import (
     Settings,
     is_name_character,
 )
+from rtenhance.service.yaml_file import LineError, Node, shown
 
 SAMPLE = Path(__file__).with_name("sample.yaml")
 
@@ -43,7 +43,7 @@ def is_config(argument: str) -> bool:
 
 def load(path: Path) -> Settings:
     try:
-        return _validate(document.read(path))
+        return _validate(yaml_file.read(path))
     except BadInput as error:
         raise BadInput(f"{path}{', ' if isinstance(error, LineError) else ': '}{error}") from None
 

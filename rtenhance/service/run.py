@@ -6,7 +6,7 @@ import signal
 from contextlib import ExitStack, suppress
 from urllib.parse import quote
 
-from rtenhance.service import listening
+from rtenhance.service import sockets
 from rtenhance.service.access import Access, is_loopback
 from rtenhance.service.contract import WorkerFactory
 from rtenhance.service.rtsp import RtspServer
@@ -28,11 +28,11 @@ class Service:
     def __init__(self, settings: Settings, cluster: str | None = None) -> None:
         self._server = server = settings.server
         self._access = Access(server)
-        listening.allow_many_files()
+        sockets.allow_many_files()
         with ExitStack() as held:
-            self.http = held.enter_context(listening.listen(server.host, server.port, "--port"))
+            self.http = held.enter_context(sockets.listen(server.host, server.port, "--port"))
             self.rtsp = held.enter_context(
-                listening.listen(server.host, server.rtsp_port, "--rtsp-port")
+                sockets.listen(server.host, server.rtsp_port, "--rtsp-port")
             )
             self.supervisor = Supervisor(settings, _workers(settings, cluster, held))
             self._held = held.pop_all()
@@ -57,9 +57,9 @@ class Service:
     def _announce(self) -> None:
         host = self._server.host
         wide = "" if is_loopback(host) else f" (listening on {host})"
-        log.info("Watch at http://%s/%s", listening.authority(self.http), wide)
+        log.info("Watch at http://%s/%s", sockets.authority(self.http), wide)
         for name in list(self.supervisor.cameras)[:_CAMERAS_LISTED]:
-            log.info("%s is at rtsp://%s/%s", name, listening.authority(self.rtsp), quote(name))
+            log.info("%s is at rtsp://%s/%s", name, sockets.authority(self.rtsp), quote(name))
         if wide and not self._access.required:
             log.warning("there is no login: anyone who can reach this machine can watch")
 

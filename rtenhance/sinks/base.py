@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from rtenhance.feed import Feed, Pair, Sound, Status
+from rtenhance.media.stream import Feed, Pair, Sound, Status
 
 
 class ReaderGone(Exception):

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from rtenhance.errors import BadInput
-from rtenhance.feed import Feed
+from rtenhance.media.stream import Feed
+from rtenhance.media.urls import redact, scheme_of
 from rtenhance.sinks.base import Sink
-from rtenhance.sinks.local import open_local
+from rtenhance.sinks.file.dispatch import open_local
 from rtenhance.sinks.pipe import PipeSink
 from rtenhance.sinks.publish import SCHEMES, PublishSink
 from rtenhance.sinks.virtualcam import VirtualCamera
-from rtenhance.urls import redact, scheme_of
 
 
 def is_local(output: str) -> bool:
@@ -33,7 +33,7 @@ def _open_sink(output: str, label: str, feed: Feed, source: Path | None) -> Sink
     if is_local(output):
         return open_local(output, source, feed)
     if output == "window":
-        from rtenhance.sinks.window import Window  # loads SDL
+        from rtenhance.sinks.window.sink import Window  # loads SDL
 
         return Window(label)
     if feed.stills:

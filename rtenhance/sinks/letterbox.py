@@ -3,8 +3,8 @@
 import av
 from av.video.reformatter import Interpolation, VideoReformatter
 
+from rtenhance.media.colour_tags import matrix_tag, range_tag, scaler_matrix
 from rtenhance.media.frame import PLANAR_FORMATS, copy_tags, view
-from rtenhance.sinks.tags import matrix_tag, range_tag, scaler_matrix
 
 
 def even(length: int) -> int:

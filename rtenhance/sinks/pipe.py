@@ -10,9 +10,9 @@ import av
 from av.container import OutputContainer
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.feed import Feed, Pair
+from rtenhance.media.stream import Feed, Pair
 from rtenhance.sinks.base import ReaderGone
-from rtenhance.sinks.encoded import EncodedSink
+from rtenhance.sinks.encoding.base import EncodedSink
 
 # Without the second, video would wait for the sound's encoder.
 AT_ONCE = {"flush_packets": "1", "max_interleave_delta": "1"}

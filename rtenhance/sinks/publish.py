@@ -8,12 +8,12 @@ import sys
 from dataclasses import replace
 from time import monotonic
 
-from rtenhance.faults import Backoff, Fault, Stage
-from rtenhance.feed import Feed, Pair, Sound
+from rtenhance.media.connection_errors import Backoff, Fault, Stage
+from rtenhance.media.stream import Feed, Pair, Sound
+from rtenhance.media.urls import parse_url
 from rtenhance.sinks.base import ReaderGone, Sink
 from rtenhance.sinks.pace import Pace
 from rtenhance.sinks.pipe import AT_ONCE, PipeSink
-from rtenhance.urls import parse_url
 
 log = logging.getLogger("rtenhance")
 

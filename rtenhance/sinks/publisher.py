@@ -18,9 +18,9 @@ from urllib.parse import quote, unquote
 import av
 from av.container import InputContainer
 
-from rtenhance.faults import network_fault
+from rtenhance.media.connection_errors import network_fault
+from rtenhance.media.urls import Url, parse_url
 from rtenhance.sinks.pipe import AT_ONCE
-from rtenhance.urls import Url, parse_url
 
 _ENDS_LOGIN = str.maketrans("", "", "/?#")
 _MICROSECONDS = "5000000"

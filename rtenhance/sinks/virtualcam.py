@@ -7,12 +7,12 @@ from typing import Any
 import av
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.feed import Feed, Pair
+from rtenhance.media.clock import DEFAULT_RATE
+from rtenhance.media.colour_tags import BT601_TAG
+from rtenhance.media.stream import Feed, Pair
 from rtenhance.sinks.base import Sink
-from rtenhance.sinks.clock import DEFAULT_RATE
 from rtenhance.sinks.letterbox import Letterbox
 from rtenhance.sinks.pace import Pace
-from rtenhance.sinks.tags import BT601_TAG
 
 _DRIVER = (
     "install v4l2loopback and run `sudo modprobe v4l2loopback exclusive_caps=1`"

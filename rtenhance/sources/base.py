@@ -5,7 +5,7 @@ from collections.abc import Generator
 from threading import Event
 from typing import TypeAlias
 
-from rtenhance.feed import Feed, Shot, Sound, Status
+from rtenhance.media.stream import Feed, Shot, Sound, Status
 
 Items: TypeAlias = Generator[Shot | Sound | Status, None, None]
 

@@ -9,9 +9,9 @@ from av.filter import Graph
 from av.sidedata.sidedata import SideDataContainer, Type
 from av.video.reformatter import ColorRange, ColorTrc
 
+from rtenhance.media.clock import TIME_BASE
+from rtenhance.media.colour_tags import BT601_TAG, BT709_TAG, BT2020_TAG, matrix_tag, range_tag
 from rtenhance.media.frame import PLANAR_FORMATS, check_size
-from rtenhance.sinks.clock import TIME_BASE
-from rtenhance.sinks.tags import BT601_TAG, BT709_TAG, BT2020_TAG, matrix_tag, range_tag
 
 Step = tuple[str, str]
 

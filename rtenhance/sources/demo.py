@@ -4,9 +4,9 @@ from fractions import Fraction
 from threading import Event
 from time import monotonic
 
-from rtenhance.feed import Feed, Shot
+from rtenhance.demo.camera import NightScene
+from rtenhance.media.stream import Feed, Shot
 from rtenhance.sources.base import Items, Source
-from rtenhance.sources.scene.camera import NightScene
 
 RATE = 30
 _CLIP_SECONDS = 10.0

@@ -3,15 +3,15 @@
 from pathlib import Path
 
 from rtenhance.errors import BadInput
+from rtenhance.media.urls import parse_url, redact, scheme_of
 from rtenhance.sources.base import Source
-from rtenhance.sources.connection import Address
-from rtenhance.sources.live import LiveSource
-from rtenhance.sources.network import SCHEMES, NetworkAddress
-from rtenhance.sources.replay import FileAddress
-from rtenhance.sources.stdin import open_standard_input
-from rtenhance.sources.videofile import VideoFileSource
-from rtenhance.sources.webcam import WebcamAddress, is_webcam
-from rtenhance.urls import parse_url, redact, scheme_of
+from rtenhance.sources.camera.connection import Address
+from rtenhance.sources.camera.live import LiveSource
+from rtenhance.sources.camera.network import SCHEMES, NetworkAddress
+from rtenhance.sources.camera.replay import FileAddress
+from rtenhance.sources.camera.webcam import WebcamAddress, is_webcam
+from rtenhance.sources.file.stdin import open_standard_input
+from rtenhance.sources.file.videofile import VideoFileSource
 
 
 def local_path(text: str) -> Path | None:
@@ -78,8 +78,10 @@ def open_source(
 
 
 def _open_local(path: Path) -> Source:
-    from rtenhance.sources.pictures import PictureSource  # a camera starts sooner without Pillow
-    from rtenhance.sources.stills import is_picture
+    from rtenhance.sources.file.pictures import (
+        PictureSource,  # a camera starts sooner without Pillow
+    )
+    from rtenhance.sources.file.stills import is_picture
 
     return PictureSource(path) if path.is_dir() or is_picture(path) else VideoFileSource(path)
 

@@ -13,8 +13,8 @@ from av.video.reformatter import ColorPrimaries, ColorRange, ColorTrc
 
 from rtenhance.backends.cpu.bands import run_bands, usable_cores
 from rtenhance.backends.cpu.jit import f32, inline, kernel, padded
+from rtenhance.media.colour_tags import BT709_TAG
 from rtenhance.media.frame import BT709, BT2020, copy_tags, is_full_range, matrix_of, view
-from rtenhance.sinks.tags import BT709_TAG
 
 _WHITE_NITS = 203.0
 _HLG_PEAK_NITS, _HLG_GAMMA = 1000.0, 1.2

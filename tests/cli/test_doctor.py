@@ -3,8 +3,10 @@ import sys
 
 import pytest
 
-from rtenhance import choice, hardware, inventory
+from rtenhance import choice
 from rtenhance.backends.cuda import runtime
+from rtenhance.doctor import inventory
+from rtenhance.media import hardware
 from tests.support.harness import open_for_test
 from tests.support.relay import free_port
 

@@ -10,8 +10,8 @@ import pytest
 
 from rtenhance import enhance
 from rtenhance.cluster.job import run_on_cluster
-from rtenhance.sinks.stills import save
-from rtenhance.sources.stills import read_still
+from rtenhance.sinks.file.stills import save
+from rtenhance.sources.file.stills import read_still
 from tests.support import clips
 
 FRAMES = 200

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import rtenhance
-from rtenhance.quality.appearance import colourfulness
-from rtenhance.quality.fidelity import psnr, ssim
-from rtenhance.sources.stills import read_still
+from rtenhance.evaluation.quality.appearance import colourfulness
+from rtenhance.evaluation.quality.fidelity import psnr, ssim
+from rtenhance.sources.file.stills import read_still
 from tests.support import night
 
 auto = night.method()

@@ -3,9 +3,9 @@ import pytest
 from skimage import data
 
 from rtenhance import Enhancer, enhance
+from rtenhance.demo.camera import NightScene
 from rtenhance.errors import BadInput
-from rtenhance.quality.fidelity import psnr
-from rtenhance.sources.scene.camera import NightScene
+from rtenhance.evaluation.quality.fidelity import psnr
 from tests.support.dark import dark_frame, dark_rgb, levels
 from tests.support.harness import enhancer_on
 

@@ -7,9 +7,9 @@ from skimage import data
 
 from benchmarks import steadiness
 from rtenhance import Enhancer, enhance
-from rtenhance.quality.fidelity import psnr, ssim
-from rtenhance.sources.scene.camera import NightScene
-from rtenhance.sources.stills import read_still
+from rtenhance.demo.camera import NightScene
+from rtenhance.evaluation.quality.fidelity import psnr, ssim
+from rtenhance.sources.file.stills import read_still
 from tests.support.dark import dark_frame, dark_rgb, levels
 from tests.support.harness import enhancer_on
 

@@ -7,8 +7,8 @@ from skimage import data
 
 from rtenhance import Enhancer, enhance
 from rtenhance.errors import BadInput
+from rtenhance.evaluation.quality.fidelity import psnr, ssim
 from rtenhance.methods import method_class
-from rtenhance.quality.fidelity import psnr, ssim
 from tests.support.dark import dark_frame, dark_rgb, levels
 
 # PSNR and SSIM on the paired photographs, from an independent float64 version.

@@ -1,6 +1,6 @@
 import threading
 
-from rtenhance.feed import Shot, Sound
+from rtenhance.media.stream import Shot, Sound
 from rtenhance.pipeline import channel as module
 from rtenhance.pipeline.channel import Channel
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 import pytest
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.feed import Feed, Shot, Sound, State, Status
 from rtenhance.media.frame import blank_like, view
+from rtenhance.media.stream import Feed, Shot, Sound, State, Status
 from rtenhance.sinks.base import ReaderGone
 from rtenhance.sources.base import Source
 from tests.support.collector import Collector, flowing

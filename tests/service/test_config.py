@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rtenhance.errors import BadInput
-from rtenhance.service import config, document
+from rtenhance.service import config, yaml_file
 from rtenhance.service.settings import (
     MAX_CAMERAS,
     CameraSettings,
@@ -186,7 +186,7 @@ def test_read_refuses_bombs_under_a_cap_on_memory_and_time(tmp_path):
         "[" * 500_000: "nested more than 16",
         "a: &a [*a]": "no earlier",
         " " * 1_000_000 + "[": "not valid YAML",
-        "#" * (document.MAX_BYTES + 1): "larger than 1 MiB",
+        "#" * (yaml_file.MAX_BYTES + 1): "larger than 1 MiB",
     }
     paths = [tmp_path / str(number) for number in range(len(bombs))]
     for path, text in zip(paths, bombs, strict=True):
@@ -195,7 +195,7 @@ def test_read_refuses_bombs_under_a_cap_on_memory_and_time(tmp_path):
 import pathlib, resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (200 << 20, 200 << 20))
 resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
-from rtenhance.service.document import BadInput, read
+from rtenhance.service.yaml_file import BadInput, read
 for name in sys.argv[1:]:
     try:
         read(pathlib.Path(name))

@@ -3,8 +3,8 @@ import pytest
 from av.video.reformatter import ColorRange
 
 from rtenhance.media.frame import view
+from rtenhance.sinks.file.stills import as_array
 from rtenhance.sinks.letterbox import Letterbox
-from rtenhance.sinks.stills import as_array
 from tests.support.clips import flat, noisy
 
 

@@ -6,7 +6,7 @@ import pytest
 from av.video.reformatter import ColorRange
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.feed import Feed, Pair
+from rtenhance.media.stream import Feed, Pair
 from rtenhance.sinks.virtualcam import VirtualCamera
 from tests.support.needs import need_module
 

@@ -7,7 +7,7 @@ from av.video.reformatter import ColorRange
 from PIL import Image, ImageCms
 
 from rtenhance.media.frame import PLANAR_FORMATS, view
-from rtenhance.sinks.stills import as_array
+from rtenhance.sinks.file.stills import as_array
 from rtenhance.sources.conform import Conformer
 from tests.support import clips
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from av.video.reformatter import ColorPrimaries, ColorRange, ColorTrc
 
-from rtenhance.sinks.stills import as_array
+from rtenhance.sinks.file.stills import as_array
 from rtenhance.sources.conform import Conformer
 
 PQ, HLG = ColorTrc.SMPTE2084, ColorTrc.ARIB_STD_B67

@@ -8,10 +8,10 @@ import numpy as np
 
 from rtenhance.media.frame import view
 from rtenhance.pipeline import Pipeline
-from rtenhance.sinks.local import open_local
-from rtenhance.sources.pictures import PictureSource
-from rtenhance.sources.stills import is_picture
-from rtenhance.sources.videofile import VideoFileSource
+from rtenhance.sinks.file.dispatch import open_local
+from rtenhance.sources.file.pictures import PictureSource
+from rtenhance.sources.file.stills import is_picture
+from rtenhance.sources.file.videofile import VideoFileSource
 
 RATE = 25
 MILLISECONDS = Fraction(1, 1000)

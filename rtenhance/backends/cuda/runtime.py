@@ -4,9 +4,9 @@ import warnings
 from importlib import import_module
 from typing import Any
 
-from rtenhance import hardware
 from rtenhance.backends.base import first_line
 from rtenhance.errors import RtenhanceError
+from rtenhance.media import hardware
 
 OLDEST_CUDA = 12
 # Every newer driver runs CUDA 12 too, and CUDA 13 does not serve cards before Turing.

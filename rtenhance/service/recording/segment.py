@@ -11,7 +11,7 @@ import av
 from av.stream import Stream
 
 from rtenhance.service.contract import CLOCK_RATE, Packet
-from rtenhance.sinks.packets import copy_packet
+from rtenhance.sinks.encoding.packets import copy_packet
 
 _OPTIONS = {
     # Fragments while it is open. Closing adds a plain index, so that every player can seek.

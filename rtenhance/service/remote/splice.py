@@ -6,9 +6,9 @@ from time import monotonic
 import av
 from av.video.reformatter import ColorRange
 
-from rtenhance.feed import SoundTrack
+from rtenhance.media.stream import SoundTrack
 from rtenhance.service.contract import CLOCK_RATE, Deliver, Feed, Packet, Status
-from rtenhance.service.worker.feeds import FeedSink, Known
+from rtenhance.service.worker.renditions import FeedSink, Known
 
 _STAND_IN_SECONDS = 0.2
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 import av
 
 from rtenhance.service.contract import CLOCK_RATE
-from rtenhance.sinks.packets import copy_packet
+from rtenhance.sinks.encoding.packets import copy_packet
 
 # TCP would carry more, but a recorder that passes the packets on over UDP needs them to fit.
 _PACKET_BYTES = 1400

@@ -1,5 +1,5 @@
 """One camera's pipeline and encoders, in this process."""
 
-from rtenhance.service.worker.local import LocalWorker, local_workers
+from rtenhance.service.worker.local_worker import LocalWorker, local_workers
 
 __all__ = ["LocalWorker", "local_workers"]

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from rtenhance.feed import Feed, Pair
+from rtenhance.media.stream import Feed, Pair
 from rtenhance.sinks.base import Sink
 
 

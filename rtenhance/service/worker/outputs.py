@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from time import monotonic
 
 from rtenhance.errors import RtenhanceError
+from rtenhance.media.urls import redact
 from rtenhance.pipeline import Pipeline
 from rtenhance.sinks.base import Sink
-from rtenhance.urls import redact
 
 log = logging.getLogger(__name__)
 

@@ -7,10 +7,10 @@ import cv2
 import numpy as np
 from av.video.reformatter import ColorRange
 
-from rtenhance.feed import Pair
+from rtenhance.media.colour_tags import BT601_TAG, BT709_TAG, matrix_tag
 from rtenhance.media.frame import copy_tags, view
+from rtenhance.media.stream import Pair
 from rtenhance.sinks.letterbox import Letterbox
-from rtenhance.sinks.tags import BT601_TAG, BT709_TAG, matrix_tag
 
 _UNSEEN_SIZE = (1280, 720)
 # Two halves this large stay within what every phone decodes, and cost about one 1080p frame.

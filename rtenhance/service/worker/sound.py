@@ -4,9 +4,9 @@ import io
 
 import av
 
-from rtenhance.feed import Sound, SoundTrack
+from rtenhance.media.stream import Sound, SoundTrack
 from rtenhance.service import contract
-from rtenhance.sinks.sound import sound_writer
+from rtenhance.sinks.encoding.sound import sound_writer
 
 
 class SoundEncoder:

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 
 from rtenhance.enhancer import Enhancer
-from rtenhance.feed import Pair
+from rtenhance.media.stream import Pair
 from rtenhance.service.settings import CameraSettings, Tuning
 
 log = logging.getLogger(__name__)

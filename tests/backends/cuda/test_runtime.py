@@ -5,8 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from rtenhance import Enhancer, RtenhanceError, hardware
+from rtenhance import Enhancer, RtenhanceError
 from rtenhance.backends.cuda import runtime
+from rtenhance.media import hardware
 from tests.support.host_cuda import memory
 from tests.support.host_cuda.card import HostCard
 from tests.support.needs import need_module

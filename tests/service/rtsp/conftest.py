@@ -4,9 +4,9 @@ import threading
 import pytest
 
 from rtenhance.service.access import Access
-from rtenhance.service.listening import listen
 from rtenhance.service.rtsp import RtspServer
 from rtenhance.service.settings import ServerSettings
+from rtenhance.service.sockets import listen
 from tests.service.rtsp.client import Client
 from tests.support.encoded import scripted_camera
 

@@ -1,0 +1,129 @@
+"""The main thread's part in a run: signals, the window, progress and the last word."""
+
+import logging
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager
+from time import monotonic
+from typing import TYPE_CHECKING, cast
+
+import typer
+
+from rtenhance.cli import startup
+from rtenhance.cli.messages import release_notices
+from rtenhance.cli.progress import figures, progress, share_done
+from rtenhance.enhancer import Enhancer
+from rtenhance.pipeline import Pipeline
+from rtenhance.sinks.base import Sink
+from rtenhance.sinks.dispatch import is_local
+from rtenhance.sources.base import Source
+
+if TYPE_CHECKING:
+    from rtenhance.sinks.window.sink import Window
+
+log = logging.getLogger("rtenhance")
+
+_SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
+_WAKE_SECONDS = 0.05
+_CLOSING_SECONDS = 0.3
+# `timeout` and `sudo` send a signal twice in a row; a person who insists takes longer.
+_INSISTING_SECONDS = 1.0
+
+
+@contextmanager
+def _catching_signals() -> Iterator[list[int]]:
+    """The first signal is noted in the list. A later one ends the process there and then."""
+    caught: list[int] = []
+    first = 0.0
+
+    def note(number: int, _frame: object) -> None:
+        nonlocal first
+        if not caught:
+            caught.append(number)
+            first = monotonic()
+        elif monotonic() - first > _INSISTING_SECONDS:
+            os._exit(128 + number)
+
+    # Under nohup, a hang-up stays ignored.
+    heeded = [n for n in _SIGNALS if n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN]
+    before = {number: signal.signal(number, note) for number in heeded}
+    try:
+        yield caught
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def interruptibly(opening: Callable[[], Source]) -> Source:
+    """FFmpeg does not return for Ctrl-C while it waits for a pipe or a server."""
+    future: Future[Source] = Future()
+
+    def call() -> None:
+        try:
+            future.set_result(opening())
+        except Exception as error:
+            future.set_exception(error)
+
+    thread = threading.Thread(target=call, name="capture", daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(_WAKE_SECONDS)
+    return future.result()
+
+
+def attend(
+    source: Source,
+    enhancer: Enhancer,
+    outputs: dict[str, Sink],
+    duration: float | None,
+    name_files: bool = True,
+) -> None:
+    """Run to the end. A signal is the usual end of a camera's run, but cuts a file's job short."""
+    window = cast("Window | None", outputs.get("window"))
+    pipeline = Pipeline(
+        source, enhancer, outputs.values(), duration=None if source.feed.stills else duration
+    )
+    start = monotonic()
+    with_bar = share_done(pipeline, duration) is not None
+    with _catching_signals() as caught, progress(with_bar) as update:
+        pipeline.start(rehearse=True)
+        try:
+            while not (caught or (window and window.dismissed.is_set())):
+                if pipeline.has_picture:
+                    release_notices()
+                if pipeline.latest is not None:
+                    startup.settle()
+                if window is not None:
+                    window.refresh()
+                if pipeline.wait(0 if window else _WAKE_SECONDS):
+                    # A picture stays up to be looked at.
+                    looking = window and source.feed.stills and pipeline.error is None
+                    if not looking or (duration and monotonic() - start > duration):
+                        break
+                update(share_done(pipeline, duration), figures(pipeline))
+            finished = pipeline.wait(0)
+        finally:
+            pipeline.stop()
+            if window is not None:
+                window.dismiss()
+            while not pipeline.wait(_WAKE_SECONDS):
+                update(None, "finishing")
+    seconds = monotonic() - start
+    pipeline.join(_CLOSING_SECONDS)
+    if pipeline.error is not None:
+        raise pipeline.error
+    release_notices()
+    _sum_up(pipeline, [output for output in outputs if name_files and is_local(output)], seconds)
+    if caught and not finished and not source.feed.live:
+        raise typer.Exit(128 + caught[0])
+
+
+def _sum_up(pipeline: Pipeline, files: Sequence[str], seconds: float) -> None:
+    readings, feed = pipeline.readings(), pipeline.source.feed
+    count, dropped = readings.frames_out, readings.frames_dropped + readings.output_dropped
+    summary = f"Enhanced {count} {'picture' if feed.stills else 'frame'}{'s' * (count != 1)}"
+    summary += f" in {seconds:.1f} s" + (f", dropped {dropped}" if dropped else "")
+    log.info("%s%s", summary, f": {', '.join(files)}" if files and count else "")

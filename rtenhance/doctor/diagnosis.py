@@ -1,0 +1,110 @@
+"""Trying a source step by step, to say which step fails and what to try."""
+
+from bisect import bisect
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from threading import Event
+from time import monotonic
+from typing import NamedTuple
+
+import av
+
+from rtenhance.errors import RtenhanceError
+from rtenhance.media.connection_errors import Fault, Stage, resolve
+from rtenhance.media.stream import Shot, Status
+from rtenhance.sources.base import Source
+from rtenhance.sources.camera.connection import Address, video_of
+from rtenhance.sources.camera.live import LiveSource
+from rtenhance.sources.camera.network import NetworkAddress
+from rtenhance.sources.dispatch import camera_address, open_source
+
+_RATE_SECONDS = 2.0
+_SLOW_START = 4.0
+_SLOW_RATE = 10.0
+
+
+class Step(NamedTuple):
+    name: str
+    ok: bool
+    detail: str
+    advice: str = ""
+
+
+def diagnose(text: str) -> Iterator[Step]:
+    """Each step as soon as it is known, up to the first that fails. No step holds a password."""
+    stage = "source"
+    try:
+        address, opening = camera_address(text), 0.0
+        if address is None:
+            source = open_source(text)
+            yield Step(stage, True, source.label)
+        else:
+            opening = yield from _reach(address)
+            source = LiveSource(address)
+        stage = Stage.FRAME
+        with closing(source):
+            yield from _watch(source, monotonic() - opening)
+    except RtenhanceError as error:
+        fault = error.__cause__ or error
+        if isinstance(fault, Fault):
+            yield Step(fault.stage, False, str(fault), fault.advice)
+        else:
+            yield Step(stage, False, str(error))
+
+
+def _reach(address: Address) -> Generator[Step, None, float]:
+    """It leaves the camera open, and returns the seconds that opening took."""
+    start = monotonic()
+    passed = {Stage.DEVICE: f"{address.label} opens"}
+    if isinstance(address, NetworkAddress):
+        url = address.url
+        yield Step(Stage.NAME, True, resolve(url))
+        passed = {
+            Stage.CONNECTION: f"port {url.port} answers",
+            Stage.LOGIN: "accepted" if url.logins else "none is needed",
+            Stage.PATH: "found",
+        }
+    try:
+        container = address.open()
+        codecs = [video_of(container).codec_context.name]
+        codecs += [s.codec_context.name for s in container.streams.audio[:1] if s.codec_context]
+    except (Fault, av.FFmpegError, OSError) as error:
+        fault = error if isinstance(error, Fault) else address.explain(error)
+        order = list(Stage)
+        for stage, detail in passed.items():
+            if order.index(stage) < order.index(fault.stage):
+                # A host may turn a path down before it looks at the login.
+                unsure = stage is Stage.LOGIN and fault.stage is Stage.PATH
+                yield Step(stage, True, "not refused" if unsure else detail)
+        raise fault from None
+    address.keep(container)
+    yield from (Step(stage, True, detail) for stage, detail in passed.items())
+    yield Step(Stage.CODEC, True, ", with sound in ".join(codecs))
+    return monotonic() - start
+
+
+def _watch(source: Source, start: float) -> Iterator[Step]:
+    times: list[float] = []
+    with closing(source.read(Event())) as items:
+        for item in items:
+            if isinstance(item, Shot):
+                if not times:
+                    yield _first_frame(item, monotonic() - start)
+                times.append(item.time)
+                if not source.feed.live or times[-1] - times[0] >= _RATE_SECONDS:
+                    break
+            elif isinstance(item, Status):
+                raise Fault(Stage.FRAME, f"after the first frame, {item.reason}")
+    if source.feed.live:
+        # The first half may hold a burst of cached frames.
+        half = min(bisect(times, (times[0] + times[-1]) / 2), len(times) - 2)
+        rate = (len(times) - 1 - half) / (times[-1] - times[half])
+        advice = "in the dark, cameras slow down: limit its exposure time" * (rate < _SLOW_RATE)
+        yield Step("rate", True, f"{rate:.0f} frames a second", advice)
+
+
+def _first_frame(shot: Shot, seconds: float) -> Step:
+    image = shot.image
+    size = (image.width, image.height) if isinstance(image, av.VideoFrame) else image.shape[1::-1]
+    advice = "have the camera send a keyframe every second or two" * (seconds > _SLOW_START)
+    return Step(Stage.FRAME, True, f"{size[0]}x{size[1]} after {seconds:.2f} s", advice)

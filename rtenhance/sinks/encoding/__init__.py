@@ -1,0 +1,1 @@
+"""Encoding and muxing, for every output that carries compressed video."""

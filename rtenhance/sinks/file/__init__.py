@@ -1,0 +1,1 @@
+"""Outputs on disk: videos, recordings, pictures and folders."""

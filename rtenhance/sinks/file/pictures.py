@@ -1,0 +1,79 @@
+"""Outputs that are pictures: one file, or a folder of them."""
+
+import math
+from pathlib import Path, PurePath
+from time import monotonic
+
+import av
+
+from rtenhance.media.safe_writing import writing
+from rtenhance.media.stream import Feed, Pair
+from rtenhance.sinks.base import Sink
+from rtenhance.sinks.file.stills import FORMATS, as_array, save
+
+_REFRESH_SECONDS = 1.0
+
+
+def _save(pair: Pair, path: Path, folder: Path | None) -> None:
+    """`folder` is where the source's stills are."""
+    if isinstance(pair.enhanced, av.VideoFrame):
+        save(as_array(pair.enhanced), path)
+    else:
+        save(pair.enhanced, path, folder / pair.name if folder and pair.name else None)
+
+
+class PictureSink(Sink):
+    """A still, or the last frame of a video. A live source refreshes it every second."""
+
+    def __init__(self, path: Path, source_folder: Path | None = None) -> None:
+        self._path = path
+        self._source_folder = source_folder
+        self._live = False
+        self._unsaved: Pair | None = None
+        self._saved_at = -math.inf
+
+    def open(self, feed: Feed) -> None:
+        self._live = feed.live
+
+    def write(self, pair: Pair) -> None:
+        self._unsaved = pair
+        if self._live and monotonic() - self._saved_at >= _REFRESH_SECONDS:
+            self.close()
+
+    def close(self) -> None:
+        pair, self._unsaved = self._unsaved, None
+        if pair is not None:
+            _save(pair, self._path, self._source_folder)
+            self._saved_at = monotonic()
+
+    def abort(self) -> None:
+        self._unsaved = None
+
+
+class FolderSink(Sink):
+    """Stills under their own names; the frames of a video as 000001.png and so on."""
+
+    def __init__(self, folder: Path, source_folder: Path | None = None) -> None:
+        self._folder = folder
+        self._source_folder = source_folder
+        self._number = 0
+
+    def open(self, feed: Feed) -> None:
+        with writing(self._folder):
+            self._folder.mkdir(parents=True, exist_ok=True)
+            if feed.live:  # frames from a camera cannot be made again, so none is replaced
+                stems = (path.stem for path in self._folder.glob("*.png"))
+                self._number = max((int(stem) for stem in stems if stem.isdecimal()), default=0)
+
+    def write(self, pair: Pair) -> None:
+        self._number += 1
+        name = still_name(pair.name) if pair.name else f"{self._number:06}.png"
+        _save(pair, self._folder / name, self._source_folder)
+
+
+def still_name(name: PurePath) -> str:
+    """A format that we read but do not write gains an extension, so that no two names clash."""
+    suffix = name.suffix.lower()
+    if suffix in FORMATS:
+        return name.name
+    return name.name + (".jpg" if suffix in (".heic", ".heif", ".jfif", ".mpo") else ".png")

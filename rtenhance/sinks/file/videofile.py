@@ -1,0 +1,54 @@
+"""A finite source into a video file, which gets its name only when it is playable."""
+
+import logging
+from pathlib import Path
+
+import av
+from av.container import OutputContainer
+
+from rtenhance.media.containers import container_for
+from rtenhance.media.safe_writing import Draft, file_url, unused_name, writing
+from rtenhance.media.stream import Pair, Sound
+from rtenhance.sinks.encoding.base import EncodedSink
+
+log = logging.getLogger("rtenhance")
+
+
+class VideoFileSink(EncodedSink):
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._container = container_for(path)
+        self.codec = self._container.codec
+        self._draft = Draft(path)
+
+    def _open_container(self) -> OutputContainer:
+        return av.open(file_url(self._draft.path), "w", format=self._container.format)
+
+    def write(self, pair: Pair) -> None:
+        with writing(self._path):
+            super().write(pair)
+
+    def write_sound(self, sound: Sound) -> None:
+        with writing(self._path):
+            super().write_sound(sound)
+
+    def close(self) -> None:
+        self._finish(None)
+
+    def interrupt(self) -> None:
+        """Keep the part that is done, but not in place of an older file."""
+        name = unused_name(self._path, "partial") if self._path.is_file() else None
+        if self._finish(name) and name:
+            log.warning("Stopped early: %s is unchanged, and the part done is %s", self._path, name)
+
+    def _finish(self, name: Path | None) -> bool:
+        if self._muxer is None:
+            return False
+        with writing(self._path):
+            super().close()
+            self._draft.keep(name)
+        return True
+
+    def abort(self) -> None:
+        super().abort()
+        self._draft.discard()

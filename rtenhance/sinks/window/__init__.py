@@ -1,0 +1,1 @@
+"""The preview window and its before/after wipe."""

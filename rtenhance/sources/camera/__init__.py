@@ -1,0 +1,1 @@
+"""Live sources: webcams, network cameras, and a file played as a camera."""

@@ -1,0 +1,180 @@
+"""Any camera as a source: the one loop that connects, decodes, notices an outage and retries."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+from threading import Event
+from time import monotonic
+
+import av
+
+from rtenhance.errors import BadInput
+from rtenhance.media.clock import TIME_BASE, time_of
+from rtenhance.media.connection_errors import Backoff, Fault, Stage
+from rtenhance.media.stream import Feed, Packet, Shot, Sound, State, Status
+from rtenhance.sources.base import Items, Source
+from rtenhance.sources.camera.backlog import Arrival
+from rtenhance.sources.camera.connection import Address, Connection
+from rtenhance.sources.camera.timeline import Timeline
+from rtenhance.sources.conform import Conformer
+from rtenhance.sources.sound import SoundReader
+
+log = logging.getLogger("rtenhance")
+
+# Packets may flow this long with no picture: a camera that saves space sends few keyframes.
+PICTURE_PATIENCE = 20.0
+# An attempt that began during an outage may never be answered, yet some cameras need many seconds.
+# So a slow attempt is kept, and another starts beside it after this many seconds.
+_ATTEMPT_SECONDS = 2.0
+_TICK_SECONDS = 0.1
+# FFmpeg makes up their timestamps, at 25 frames a second.
+_UNTIMED_FORMATS = ("mpjpeg", "mjpeg", "h264", "hevc", "jpeg_pipe", "image2pipe")
+
+
+class LiveSource(Source):
+    """Unless it is `persistent`, a failure before the first picture is an error."""
+
+    def __init__(self, address: Address, persistent: bool = False) -> None:
+        self.label = address.label
+        self.feed = Feed(live=True)
+        self._address = address
+        self._persistent = persistent
+        self._timeline = Timeline()
+        # Kept across connections: a discarded one holds its buffers until a full collection.
+        self._conformer = Conformer(live=True)
+        self._backoff = Backoff()
+        self._opening_seconds = 0.0
+        self._complaint: str | None = None
+
+    def read(self, stop: Event) -> Items:
+        while not stop.is_set():
+            try:
+                if connection := self._connect(stop):
+                    try:
+                        yield from self._play(connection, stop)
+                    finally:
+                        connection.leave()
+                        if self._address.exclusive:
+                            connection.thread.join(self._address.stall_seconds)
+                continue
+            except Fault as fault:
+                if not self._persistent:
+                    raise fault.about(self.label) from fault
+                pause, status = self._backoff.after(fault), Status(State.DOWN, str(fault))
+            if status.reason != self._complaint:
+                self._complaint = status.reason
+                log.warning("%s: %s; trying again", self.label, status.reason)
+            yield status
+            stop.wait(pause)
+
+    def _connect(self, stop: Event) -> Connection | None:
+        """The first of one or more attempts to open; None if stopped."""
+        settled = Event()
+        attempts = [Connection(self._address, settled)]
+        overlap = self._persistent and not self._address.exclusive
+        interval = max(_ATTEMPT_SECONDS, 1.5 * self._opening_seconds)
+        try:
+            while not stop.is_set():
+                settled.wait(_TICK_SECONDS)
+                settled.clear()
+                for attempt in reversed(attempts):
+                    if attempt.is_open:
+                        attempts.remove(attempt)
+                        self._opening_seconds = min(attempt.heard - attempt.began, 10.0)
+                        return attempt
+                    if attempt.fault is not None and not attempt.is_open:
+                        raise attempt.fault
+                if overlap and monotonic() - attempts[-1].began > interval:
+                    attempts.append(Connection(self._address, settled))
+            return None
+        finally:
+            for attempt in attempts:
+                attempt.leave()
+
+    def _play(self, connection: Connection, stop: Event) -> Iterator[Shot | Sound]:
+        """It returns when stopped, or at the end of a recording, which then plays again."""
+        self._timeline.restart()
+        decoding = _Decoding(connection, self._conformer, self._timeline)
+        self.feed = replace(self.feed, sound_tracks=decoding.tracks)
+        shots, last_shot = 0, monotonic()
+        for arrival in self._arrivals(connection, stop):
+            for item in decoding.items(arrival):
+                yield item
+                if isinstance(item, Shot):
+                    shots, last_shot = shots + 1, monotonic()
+                    self._note_picture()
+            if arrival is not None and arrival.time - last_shot > PICTURE_PATIENCE:
+                advice = "have the camera send a keyframe every second or two"
+                raise Fault(Stage.FRAME, "its video cannot be decoded", advice)
+        if not (stop.is_set() or (connection.recording and shots)):
+            raise connection.fault or Fault(Stage.FRAME, "the stream ended")
+
+    def _arrivals(self, connection: Connection, stop: Event) -> Iterator[Arrival | None]:
+        """Each packet, then None at the end. The watchdog counts packets, not frames."""
+        backlog, patience = connection.backlog, self._address.stall_seconds
+        while not stop.is_set():
+            ended = backlog.ended
+            arrival = backlog.get(_TICK_SECONDS)
+            if arrival is not None:
+                yield arrival
+            elif ended:
+                yield None
+                return
+            if not backlog.ended and monotonic() - connection.heard > patience:
+                advice = "check its cable or signal"
+                raise Fault(Stage.FRAME, f"it sent no video for {patience:g} s", advice)
+
+    def _note_picture(self) -> None:
+        self._persistent = True
+        if self._complaint is not None:
+            self._complaint = None
+            self._backoff.reset()
+            log.info("%s is live", self.label)
+
+
+class _Decoding:
+    """One connection's decoders. A damaged packet costs only itself."""
+
+    def __init__(self, connection: Connection, conformer: Conformer, timeline: Timeline) -> None:
+        self._backlog = connection.backlog
+        self._decoder = connection.video.codec_context
+        self._aspect = connection.video.sample_aspect_ratio
+        self._timed = connection.recording or connection.format not in _UNTIMED_FORMATS
+        self._sound = None if connection.sound is None else SoundReader(connection.sound)
+        self.tracks = () if self._sound is None else (self._sound.track,)
+        self._conformer = conformer
+        self._timeline = timeline
+
+    def items(self, arrival: Arrival | None) -> list[Shot] | list[Sound]:
+        """What a packet holds, or with None, what the decoder still holds."""
+        if arrival is None:
+            return self._shots(None, monotonic())
+        if arrival.is_video:
+            return self._shots(arrival.packet, arrival.time)
+        sound = self._sound.read(arrival.packet) if self._sound else None
+        time = None if sound is None else self._timeline.place_sound(sound.time, arrival.time)
+        return [] if sound is None or time is None else [replace(sound, time=time)]
+
+    def _shots(self, packet: Packet | None, arrived: float) -> list[Shot]:
+        start = monotonic()
+        try:
+            frames = [
+                frame
+                for decoded in self._decoder.decode(packet)
+                for frame in self._conformer.push(
+                    decoded, self._aspect or self._decoder.sample_aspect_ratio
+                )
+            ]
+        except av.FFmpegError:
+            return []
+        except BadInput as error:
+            raise Fault(Stage.FRAME, str(error)) from None
+        return [self._shot(frame, arrived, (monotonic() - start) / len(frames)) for frame in frames]
+
+    def _shot(self, frame: av.VideoFrame, arrived: float, seconds: float) -> Shot:
+        stamp = time_of(frame) if self._timed else None
+        time = self._timeline.place(None if stamp is None else float(stamp), arrived)
+        pts = round(time / TIME_BASE)
+        frame.pts, frame.time_base, frame.duration = pts, TIME_BASE, 0
+        skipped = self._backlog.take_skipped()
+        return Shot(frame, frame.time, decode_seconds=seconds, skipped=skipped, arrived=arrived)

@@ -1,0 +1,24 @@
+"""A video file that stands in for a camera: it plays at its own pace, again and again."""
+
+from pathlib import Path
+
+from av.container import InputContainer
+
+from rtenhance.media.connection_errors import Fault, Stage
+from rtenhance.sources.camera.connection import Address
+from rtenhance.sources.file.demux import open_video
+
+
+class FileAddress(Address):
+    def __init__(self, path: Path) -> None:
+        self.label = str(path)
+        self._path = path
+
+    def open(self) -> InputContainer:
+        return open_video(self._path)
+
+    def is_recording(self, container: InputContainer) -> bool:
+        return True
+
+    def explain(self, error: Exception) -> Fault:
+        return Fault(Stage.FILE, str(error).removeprefix(f"cannot read {self.label}: "))

@@ -1,0 +1,1 @@
+"""Finite sources: videos, pictures, folders and standard input."""
