@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.common import Figure, parser, report
 from benchmarks.jobs import cost_of, night_clip, run_cost
-from rtenhance.sinks.encoding.encoder import FILE_KEYFRAME_SECONDS, FILE_OPTIONS, LONGEST_GROUP
+from rtenhance.sinks.encoding.encoder import FILE_KEYFRAME_SECONDS, FILE_OPTIONS, MAX_GOP
 
 
 def ffmpeg_cost(clip, output):
@@ -18,7 +18,7 @@ def ffmpeg_cost(clip, output):
     ]
     settings += [
         "-g",
-        LONGEST_GROUP,
+        MAX_GOP,
         "-force_key_frames",
         f"expr:gte(t,n_forced*{FILE_KEYFRAME_SECONDS})",
     ]

@@ -75,10 +75,10 @@ def fit(merits, chosen):
     best = (0,) * len(dataclasses.fields(Tuning))
     for index in ROUNDS * list(range(len(best))):
         for direction in (1, -1):
-            trial = (*best[:index], best[index] + direction, *best[index + 1 :])
-            gains = (merits(trial) - merits(best))[chosen]
+            case = (*best[:index], best[index] + direction, *best[index + 1 :])
+            gains = (merits(case) - merits(best))[chosen]
             if gains.mean() > max(1.5 * gains.std() / np.sqrt(len(gains)), 0.01):  # not luck
-                best = trial
+                best = case
                 break
     return tuning_at(best)
 

@@ -9,7 +9,7 @@ import cv2
 
 from benchmarks.common import Figure, median_times, parser, report
 from rtenhance import Enhancer
-from rtenhance.evaluation.throughput import SIZES, night_frames, to_and_fro
+from rtenhance.evaluation.throughput import SIZES, night_frames, ping_pong
 from rtenhance.media.frame import view
 
 TARGETS = {"auto": 1, "fdrclcp": 1, "latidra": 2, "fusion": 3, "readability": 4, "cauchy": 6}
@@ -26,7 +26,7 @@ def clip_frames(path):
 
 
 def in_runs(process, frames):
-    stream = to_and_fro(frames)
+    stream = ping_pong(frames)
 
     def run():
         for frame, time in islice(stream, RUN):

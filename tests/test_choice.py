@@ -45,7 +45,8 @@ def test_auto_with_no_driver_says_so_once(monkeypatch, said):
 
 def test_auto_with_no_driver_imports_no_gpu_library():
     script = (
-        "import sys; from rtenhance import Enhancer, hardware\n"
+        "import sys; from rtenhance import Enhancer\n"
+        "from rtenhance.media import hardware\n"
         "hardware.driver_version = lambda: None; Enhancer()\n"
         "print([name for name in sys.modules if name in ('cupy', 'torch') or '.cuda' in name])"
     )

@@ -14,8 +14,8 @@ PACKAGE = Path(rtenhance.__file__).parent
 
 # From the top. Any other module must fit somewhere between two of these.
 LAYERS = [
-    *("cli", "evaluation", "service", "cluster", "pipeline", "sources", "sinks", "enhancer"),
-    *("methods", "backends", "quality", "media", "errors"),
+    *("cli", "service", "cluster", "evaluation", "doctor", "pipeline", "sources", "sinks", "demo"),
+    *("enhancer", "methods", "backends", "ops", "media", "errors"),
 ]
 
 # The back end whose folder alone may import each library.
@@ -55,10 +55,15 @@ def test_imports_point_down(edges):
     order = TopologicalSorter({upper: [lower] for upper, lower in pairwise(LAYERS)})
     for home, name in edges:
         if name[0] == "rtenhance" and name[1] != home[0]:
-            order.add(home[0], rtenhance._HOMES.get(name[1], name[1]))
+            order.add(home[0], rtenhance._HOMES.get(name[1], name[1]).partition(".")[0])
     # An import that points up closes a cycle, which this raises and names.
     from_the_bottom = list(order.static_order())
     assert [layer for layer in from_the_bottom if layer in LAYERS] == LAYERS[::-1]
+
+
+def test_sources_and_sinks_do_not_import_each_other(edges):
+    sides = {"sources", "sinks"}
+    assert [(home, name) for home, name in edges if {home[0], *name[1:2]} == sides] == []
 
 
 def test_accelerators_stay_in_their_back_ends(edges):

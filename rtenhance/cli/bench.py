@@ -45,7 +45,7 @@ def bench(
     """
     from rtenhance.evaluation import report, throughput
 
-    trials = throughput.plan(methods or [], backends or [], sizes or [], parse_settings(settings))
-    with report.progress("Timing", len(trials)) as advance:
-        timings = throughput.run(trials, duration, threads, advance)
+    cases = throughput.plan(methods or [], backends or [], sizes or [], parse_settings(settings))
+    with report.progress("Timing", len(cases)) as advance:
+        timings = throughput.run(cases, duration, threads, advance)
     report.show_timings(timings, threads, as_json)

@@ -41,13 +41,15 @@ def compare(
     For a clip it also plots mean brightness over time, with the normaliser on and off.
     """
     from rtenhance.evaluation import comparison
-    from rtenhance.evaluation.measures import Judge
+    from rtenhance.evaluation.measures import Scorer
     from rtenhance.evaluation.quality.niqe import load_model
-    from rtenhance.evaluation.report import show_findings
-    from rtenhance.evaluation.selection import choose
-    from rtenhance.evaluation.setup import Contest
+    from rtenhance.evaluation.report import show_comparison
+    from rtenhance.evaluation.selection import select_methods
+    from rtenhance.evaluation.setup import ComparisonSetup
 
-    chosen = choose(methods or comparison.usual_methods(file), options.parse_settings(settings))
-    judge = Judge(None if niqe is None else load_model(niqe))
-    contest = Contest(chosen, backend, strength, threads, judge)
-    show_findings(comparison.compare(contest, file, reference, output, duration), as_json)
+    chosen = select_methods(
+        methods or comparison.usual_methods(file), options.parse_settings(settings)
+    )
+    scorer = Scorer(None if niqe is None else load_model(niqe))
+    setup = ComparisonSetup(chosen, backend, strength, threads, scorer)
+    show_comparison(comparison.compare(setup, file, reference, output, duration), as_json)

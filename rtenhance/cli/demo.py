@@ -23,30 +23,30 @@ def demo(
     duration: options.Duration = None,
 ) -> None:
     """Show a generated night scene, before and after. With no display, write it as a video."""
-    startup.hurry()
-    from rtenhance.cli.foreground import attend
+    startup.tune_process()
+    from rtenhance.cli.foreground import run_in_foreground
     from rtenhance.sinks.dispatch import open_sinks
     from rtenhance.sinks.window.screen import has_display
-    from rtenhance.sinks.window.wipe import Wiped
+    from rtenhance.sinks.window.wipe import WipeSink
 
     hold_notices()
     enhancer = options.make_enhancer(method, backend, strength, threads, settings)
     named = outputs or ["window" if has_display() else str(_free_name())]
     source = demo_source(named, duration)
-    opened = zip(named, open_sinks(named, source.label, source.feed, None), strict=True)
-    sinks = {output: sink if output == "window" else Wiped(sink) for output, sink in opened}
-    unasked = not outputs and not source.feed.live
-    attend(source, enhancer, sinks, duration, name_files=not unasked)
+    opened = zip(named, open_sinks(named, source.label, source.info, None), strict=True)
+    sinks = {output: sink if output == "window" else WipeSink(sink) for output, sink in opened}
+    unasked = not outputs and not source.info.live
+    run_in_foreground(source, enhancer, sinks, duration, name_files=not unasked)
     if unasked:
         print(f"There is no display, so the before/after video is in {named[0]}")
 
 
 def demo_source(outputs: list[str], duration: float | None) -> "Source":
     """A clip with every frame for what is kept, and an endless camera for what is watched."""
-    from rtenhance.sinks.dispatch import is_local
+    from rtenhance.sinks.dispatch import is_path
     from rtenhance.sources.demo import DemoSource
 
-    kept = all(is_local(output) or (output == "-" and duration) for output in outputs)
+    kept = all(is_path(output) or (output == "-" and duration) for output in outputs)
     return DemoSource(live=not kept, seconds=duration)
 
 

@@ -14,11 +14,11 @@ import typer
 
 from rtenhance.cli import startup
 from rtenhance.cli.messages import release_notices
-from rtenhance.cli.progress import figures, progress, share_done
+from rtenhance.cli.progress import figures, fraction_done, progress
 from rtenhance.enhancer import Enhancer
 from rtenhance.pipeline import Pipeline
 from rtenhance.sinks.base import Sink
-from rtenhance.sinks.dispatch import is_local
+from rtenhance.sinks.dispatch import is_path
 from rtenhance.sources.base import Source
 
 if TYPE_CHECKING:
@@ -30,11 +30,11 @@ _SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasat
 _WAKE_SECONDS = 0.05
 _CLOSING_SECONDS = 0.3
 # `timeout` and `sudo` send a signal twice in a row; a person who insists takes longer.
-_INSISTING_SECONDS = 1.0
+_SECOND_SIGNAL_SECONDS = 1.0
 
 
 @contextmanager
-def _catching_signals() -> Iterator[list[int]]:
+def _catch_signals() -> Iterator[list[int]]:
     """The first signal is noted in the list. A later one ends the process there and then."""
     caught: list[int] = []
     first = 0.0
@@ -44,7 +44,7 @@ def _catching_signals() -> Iterator[list[int]]:
         if not caught:
             caught.append(number)
             first = monotonic()
-        elif monotonic() - first > _INSISTING_SECONDS:
+        elif monotonic() - first > _SECOND_SIGNAL_SECONDS:
             os._exit(128 + number)
 
     # Under nohup, a hang-up stays ignored.
@@ -57,7 +57,7 @@ def _catching_signals() -> Iterator[list[int]]:
             signal.signal(number, handler)
 
 
-def interruptibly(opening: Callable[[], Source]) -> Source:
+def open_interruptibly(opening: Callable[[], Source]) -> Source:
     """FFmpeg does not return for Ctrl-C while it waits for a pipe or a server."""
     future: Future[Source] = Future()
 
@@ -74,7 +74,7 @@ def interruptibly(opening: Callable[[], Source]) -> Source:
     return future.result()
 
 
-def attend(
+def run_in_foreground(
     source: Source,
     enhancer: Enhancer,
     outputs: dict[str, Sink],
@@ -84,26 +84,26 @@ def attend(
     """Run to the end. A signal is the usual end of a camera's run, but cuts a file's job short."""
     window = cast("Window | None", outputs.get("window"))
     pipeline = Pipeline(
-        source, enhancer, outputs.values(), duration=None if source.feed.stills else duration
+        source, enhancer, outputs.values(), duration=None if source.info.stills else duration
     )
     start = monotonic()
-    with_bar = share_done(pipeline, duration) is not None
-    with _catching_signals() as caught, progress(with_bar) as update:
-        pipeline.start(rehearse=True)
+    with_bar = fraction_done(pipeline, duration) is not None
+    with _catch_signals() as caught, progress(with_bar) as update:
+        pipeline.start(preload=True)
         try:
             while not (caught or (window and window.dismissed.is_set())):
                 if pipeline.has_picture:
                     release_notices()
                 if pipeline.latest is not None:
-                    startup.settle()
+                    startup.freeze_heap()
                 if window is not None:
                     window.refresh()
                 if pipeline.wait(0 if window else _WAKE_SECONDS):
                     # A picture stays up to be looked at.
-                    looking = window and source.feed.stills and pipeline.error is None
+                    looking = window and source.info.stills and pipeline.error is None
                     if not looking or (duration and monotonic() - start > duration):
                         break
-                update(share_done(pipeline, duration), figures(pipeline))
+                update(fraction_done(pipeline, duration), figures(pipeline))
             finished = pipeline.wait(0)
         finally:
             pipeline.stop()
@@ -116,14 +116,16 @@ def attend(
     if pipeline.error is not None:
         raise pipeline.error
     release_notices()
-    _sum_up(pipeline, [output for output in outputs if name_files and is_local(output)], seconds)
-    if caught and not finished and not source.feed.live:
+    _log_summary(
+        pipeline, [output for output in outputs if name_files and is_path(output)], seconds
+    )
+    if caught and not finished and not source.info.live:
         raise typer.Exit(128 + caught[0])
 
 
-def _sum_up(pipeline: Pipeline, files: Sequence[str], seconds: float) -> None:
-    readings, feed = pipeline.readings(), pipeline.source.feed
-    count, dropped = readings.frames_out, readings.frames_dropped + readings.output_dropped
-    summary = f"Enhanced {count} {'picture' if feed.stills else 'frame'}{'s' * (count != 1)}"
+def _log_summary(pipeline: Pipeline, files: Sequence[str], seconds: float) -> None:
+    stats, info = pipeline.stats(), pipeline.source.info
+    count, dropped = stats.frames_out, stats.frames_dropped + stats.output_dropped
+    summary = f"Enhanced {count} {'picture' if info.stills else 'frame'}{'s' * (count != 1)}"
     summary += f" in {seconds:.1f} s" + (f", dropped {dropped}" if dropped else "")
     log.info("%s%s", summary, f": {', '.join(files)}" if files and count else "")

@@ -12,23 +12,23 @@ _REFRESH_SECONDS = 0.2
 
 
 def figures(pipeline: Pipeline) -> str:
-    readings, status = pipeline.readings(), pipeline.status
+    stats, status = pipeline.stats(), pipeline.status
     if status.state in (State.CONNECTING, State.DOWN):
         return status.reason or "starting"
-    figures = f"{readings.frames_out} frames, {readings.rate:.0f} fps"
-    if pipeline.source.feed.live:
-        dropped = readings.frames_dropped + readings.output_dropped
-        figures += f", {readings.delay * 1000:.0f} ms delay, {dropped} dropped"
+    figures = f"{stats.frames_out} frames, {stats.rate:.0f} fps"
+    if pipeline.source.info.live:
+        dropped = stats.frames_dropped + stats.output_dropped
+        figures += f", {stats.delay * 1000:.0f} ms delay, {dropped} dropped"
     return figures
 
 
-def share_done(pipeline: Pipeline, duration: float | None) -> float | None:
-    feed, readings = pipeline.source.feed, pipeline.readings()
-    shares = [readings.position / duration] if duration else []
-    if feed.frames:
-        shares.append(readings.frames_out / feed.frames)
-    elif feed.seconds:
-        shares.append(readings.position / feed.seconds)
+def fraction_done(pipeline: Pipeline, duration: float | None) -> float | None:
+    info, stats = pipeline.source.info, pipeline.stats()
+    shares = [stats.position / duration] if duration else []
+    if info.frames:
+        shares.append(stats.frames_out / info.frames)
+    elif info.seconds:
+        shares.append(stats.position / info.seconds)
     return min(max(shares), 1.0) if shares else None
 
 

@@ -52,7 +52,7 @@ def run(
 ) -> None:
     """Enhance one camera or file. With no -o, show it in a window."""
     if cluster is None:
-        startup.hurry()
+        startup.tune_process()
     from rtenhance.sources.dispatch import local_path
 
     path = local_path(source)
@@ -89,19 +89,19 @@ def _run_one(
     text: str, outputs: list[str] | None, enhancer: "Enhancer", duration: float | None
 ) -> int:
     """It returns how many of a folder's files were skipped."""
-    from rtenhance.cli.foreground import attend, interruptibly
+    from rtenhance.cli.foreground import open_interruptibly, run_in_foreground
     from rtenhance.sinks.dispatch import open_sinks
     from rtenhance.sources.dispatch import open_source, source_file
 
     if text == "demo":
         source = demo_source(outputs or ["window"], duration)
     else:
-        source = interruptibly(lambda: open_source(text))
+        source = open_interruptibly(lambda: open_source(text))
     if not outputs:
-        _need_display(text, source.feed.stills)
+        _need_display(text, source.info.stills)
         outputs = ["window"]
-    sinks = open_sinks(outputs, source.label, source.feed, source_file(text))
-    attend(source, enhancer, dict(zip(outputs, sinks, strict=True)), duration)
+    sinks = open_sinks(outputs, source.label, source.info, source_file(text))
+    run_in_foreground(source, enhancer, dict(zip(outputs, sinks, strict=True)), duration)
     return source.skipped
 
 

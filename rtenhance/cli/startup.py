@@ -16,7 +16,7 @@ def _keep_freed_frames() -> None:
         mallopt(_M_TRIM_THRESHOLD, 48 << 20)
 
 
-def hurry() -> None:
+def tune_process() -> None:
     _keep_freed_frames()
     # Numba imports it, if it is installed, for matrix products that no kernel of ours uses.
     sys.modules.setdefault("scipy.linalg", None)  # type: ignore[arg-type]
@@ -24,7 +24,7 @@ def hurry() -> None:
     gc.set_threshold(100_000)  # imports make many objects and no garbage
 
 
-def settle() -> None:
+def freeze_heap() -> None:
     """Once all is loaded: a collection that walked through it all would hold up a frame."""
     if gc.get_threshold() != _USUAL_THRESHOLDS:
         gc.freeze()

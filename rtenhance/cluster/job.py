@@ -13,14 +13,14 @@ from rtenhance.cluster.connection import connect, gpu_share
 from rtenhance.cluster.file_list import files_for
 from rtenhance.cluster.plan import CHUNK_SECONDS, Plan, plan
 from rtenhance.cluster.storage import (
-    Workplace,
+    WorkFolder,
     check_nodes,
     is_done,
     last_line,
     mark_done,
     working_nodes,
 )
-from rtenhance.cluster.tasks import Order
+from rtenhance.cluster.tasks import FileTask
 from rtenhance.enhancer import Enhancer
 from rtenhance.errors import BadInput, RtenhanceError
 from rtenhance.sinks.file.stills import FORMATS
@@ -28,7 +28,7 @@ from rtenhance.sinks.file.stills import FORMATS
 log = logging.getLogger("rtenhance")
 
 _RETRIES = 3
-_MOST_THREADS = 8
+_MAX_THREADS = 8
 # Files under way for each CPU. It bounds the chunks that wait on disk to be joined.
 _FILES_A_CPU = 2
 
@@ -50,15 +50,15 @@ def run_on_cluster(
     Enhancer(**trial)
     start = monotonic()
     beside, files = files_for(source, outputs)
-    workplace, seconds = Workplace(beside), float(chunk_seconds or CHUNK_SECONDS)
+    work_folder, seconds = WorkFolder(beside), float(chunk_seconds or CHUNK_SECONDS)
     settings = sorted((enhancer | {"threads": None}).items()), seconds, duration
     try:
         with connect(address) as ray:
             gpus = gpu_share(ray, backend)
-            check_nodes(ray, source.absolute(), workplace)
+            check_nodes(ray, source.absolute(), work_folder)
             orders = [
-                Order(
-                    path, target, workplace.folder_for(path, target, settings), enhancer, duration
+                FileTask(
+                    path, target, work_folder.folder_for(path, target, settings), enhancer, duration
                 )
                 for path, target in files
             ]
@@ -67,8 +67,8 @@ def run_on_cluster(
         log.warning("Stopped: the same command goes on from the chunks that are finished")
         raise
     finally:
-        workplace.tidy()
-    workplace.clear()
+        work_folder.tidy()
+    work_folder.clear()
     count = len(files) - failed
     summary = f"Enhanced {count} file{'s' * (count != 1)} in {monotonic() - start:.1f} s"
     log.info("%s: %s", summary, outputs[0])
@@ -78,7 +78,7 @@ def run_on_cluster(
 
 @dataclass(frozen=True, slots=True)
 class _Pending:
-    order: Order
+    file_task: FileTask
     share: float = 0.0  # of the whole job
     last: bool = False  # its result is the file's warnings
 
@@ -89,7 +89,7 @@ class _Job:
     def __init__(
         self,
         ray: Any,
-        orders: list[Order],
+        orders: list[FileTask],
         chunk_seconds: float,
         gpus: float,
         progress: Callable[[float], None],
@@ -101,7 +101,7 @@ class _Job:
             log.warning("No node of the cluster has a CPU to offer: waiting for one to join")
         if (threads := orders[0].enhancer.get("threads") or 1) > max(self._node_cpus):
             raise BadInput(f"threads is {threads}, and no node has that many CPUs")
-        self._bytes = sum(order.source.stat().st_size for order in orders) or 1
+        self._bytes = sum(file_task.source.stat().st_size for file_task in orders) or 1
         self._remotes: dict[Callable[..., Any], Any] = {}
         self._pending: dict[Any, _Pending] = {}
         self._under_way = self._failed = 0
@@ -109,59 +109,65 @@ class _Job:
 
     def run(self) -> int:
         """How many files could not be read."""
-        for order in self._orders:
-            self._start(order)
+        for file_task in self._orders:
+            self._start(file_task)
             while self._under_way >= _FILES_A_CPU * sum(self._node_cpus):
                 self._collect()
         while self._pending:
             self._collect()
         return self._failed
 
-    def _share(self, order: Order) -> float:
-        return order.source.stat().st_size / self._bytes
+    def _share(self, file_task: FileTask) -> float:
+        return file_task.source.stat().st_size / self._bytes
 
-    def _start(self, order: Order) -> None:
-        if is_done(order.folder) and order.target.exists():
-            self._done += self._share(order)
+    def _start(self, file_task: FileTask) -> None:
+        if is_done(file_task.folder) and file_task.target.exists():
+            self._done += self._share(file_task)
             return
         self._under_way += 1
-        if order.target.suffix.lower() in FORMATS:
-            self._submit_whole(tasks.enhance_still, order)
+        if file_task.target.suffix.lower() in FORMATS:
+            self._submit_whole(tasks.enhance_still, file_task)
         else:
-            self._submit(_Pending(order), plan, order.source, self._chunk_seconds, order.duration)
+            self._submit(
+                _Pending(file_task), plan, file_task.source, self._chunk_seconds, file_task.duration
+            )
 
-    def _with_threads(self, order: Order, pieces: int) -> Order:
+    def _with_threads(self, file_task: FileTask, chunk_files: int) -> FileTask:
         """One thread a task does the most work in all, unless that leaves CPUs idle."""
-        spare = sum(self._node_cpus) // (pieces * len(self._orders))
-        threads = max(min(spare, *self._node_cpus, _MOST_THREADS), 1)
-        return replace(order, threads=order.enhancer.get("threads") or threads)
+        spare = sum(self._node_cpus) // (chunk_files * len(self._orders))
+        threads = max(min(spare, *self._node_cpus, _MAX_THREADS), 1)
+        return replace(file_task, threads=file_task.enhancer.get("threads") or threads)
 
-    def _submit_whole(self, task: Callable[[Order], list[str]], order: Order) -> None:
-        order = self._with_threads(order, 1)
-        self._submit(_Pending(order, self._share(order), last=True), task, order, gpus=self._gpus)
+    def _submit_whole(self, task: Callable[[FileTask], list[str]], file_task: FileTask) -> None:
+        file_task = self._with_threads(file_task, 1)
+        self._submit(
+            _Pending(file_task, self._share(file_task), last=True), task, file_task, gpus=self._gpus
+        )
 
-    def _submit_chunks(self, order: Order, cuts: Plan) -> None:
-        wanted = [index for index in range(len(cuts.chunks)) if not order.piece(index).exists()]
-        share = self._share(order) / len(cuts.chunks)
+    def _submit_chunks(self, file_task: FileTask, cuts: Plan) -> None:
+        wanted = [
+            index for index in range(len(cuts.chunks)) if not file_task.chunk_file(index).exists()
+        ]
+        share = self._share(file_task) / len(cuts.chunks)
         if finished := len(cuts.chunks) - len(wanted):
             log.info(
-                "%s: %d of %d chunks are done already", order.source, finished, len(cuts.chunks)
+                "%s: %d of %d chunks are done already", file_task.source, finished, len(cuts.chunks)
             )
             self._done += share * finished
-        busy = self._with_threads(order, len(wanted) or 1)
+        busy = self._with_threads(file_task, len(wanted) or 1)
         pending = _Pending(busy, share)
         chunks = [
             self._submit(pending, tasks.enhance_chunk, busy, i, cuts.chunks[i], gpus=self._gpus)
             for i in wanted
         ]
-        self._submit(_Pending(order, last=True), tasks.join, order, cuts, *chunks)
+        self._submit(_Pending(file_task, last=True), tasks.join, file_task, cuts, *chunks)
 
     def _submit(
         self, pending: _Pending, task: Callable[..., Any], *arguments: object, gpus: float = 0
     ) -> Any:
         if task not in self._remotes:
             self._remotes[task] = self._ray.remote(task)
-        needs = {"num_cpus": pending.order.threads, "num_gpus": gpus, "max_retries": _RETRIES}
+        needs = {"num_cpus": pending.file_task.threads, "num_gpus": gpus, "max_retries": _RETRIES}
         reference = self._remotes[task].options(**needs).remote(*arguments)
         self._pending[reference] = pending
         return reference
@@ -171,7 +177,7 @@ class _Job:
             pending = self._pending.pop(reference)
             self._done += pending.share
             try:
-                self._take(pending, self._result(reference, pending.order))
+                self._take(pending, self._result(reference, pending.file_task))
             except BadInput as error:
                 if len(self._orders) == 1:
                     raise
@@ -181,25 +187,25 @@ class _Job:
                 self._pending = {
                     other: waiting
                     for other, waiting in self._pending.items()
-                    if waiting.order.target != pending.order.target
+                    if waiting.file_task.target != pending.file_task.target
                 }
         self._progress(min(self._done, 1.0))
 
     def _take(self, pending: _Pending, result: Any) -> None:
-        order = pending.order
+        file_task = pending.file_task
         if isinstance(result, Plan) and result.chunks:
-            self._submit_chunks(order, result)
+            self._submit_chunks(file_task, result)
         elif isinstance(result, Plan):
             if result.why_whole:
-                log.info("%s goes to one worker whole: %s", order.source, result.why_whole)
-            self._submit_whole(tasks.enhance_whole, order)
+                log.info("%s goes to one worker whole: %s", file_task.source, result.why_whole)
+            self._submit_whole(tasks.enhance_whole, file_task)
         elif pending.last:
             for warning in result:
                 log.warning("%s", warning)
-            mark_done(order.folder)
+            mark_done(file_task.folder)
             self._under_way -= 1
 
-    def _result(self, reference: Any, order: Order) -> Any:
+    def _result(self, reference: Any, file_task: FileTask) -> Any:
         try:
             return self._ray.get(reference)
         except self._ray.exceptions.RayError as error:
@@ -207,6 +213,6 @@ class _Job:
             if isinstance(cause, RtenhanceError):
                 raise cause from None
             raise RtenhanceError(
-                f"the cluster failed on {order.source} ({last_line(error)}): "
+                f"the cluster failed on {file_task.source} ({last_line(error)}): "
                 "the same command goes on from the chunks that are finished"
             ) from None

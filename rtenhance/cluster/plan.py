@@ -11,8 +11,8 @@ from threading import Event
 
 import av
 
-from rtenhance.media.clock import LEAST_STEP
-from rtenhance.media.stream import Feed, Packet, Shot
+from rtenhance.media.clock import MIN_STEP
+from rtenhance.media.stream import Packet, SourceFrame, StreamInfo
 from rtenhance.sources.file.videofile import VideoFileSource
 
 CHUNK_SECONDS = 120.0
@@ -38,18 +38,18 @@ class Plan:
     why_whole: str = ""  # said when a file is long enough to cut, and cannot be
 
 
-def first_frame(path: Path) -> tuple[av.VideoFrame, Feed]:
+def first_frame(path: Path) -> tuple[av.VideoFrame, StreamInfo]:
     with closing(VideoFileSource(path, sound=False, threads=1)) as source:
-        shot = next(source.read(Event()))
-    assert isinstance(shot, Shot)
-    assert isinstance(shot.image, av.VideoFrame)
-    return shot.image, source.feed
+        source_frame = next(source.read(Event()))
+    assert isinstance(source_frame, SourceFrame)
+    assert isinstance(source_frame.image, av.VideoFrame)
+    return source_frame.image, source.info
 
 
 def plan(path: Path, chunk_seconds: float, duration: float | None) -> Plan:
     """Read the file's timestamps, without decoding it, and cut it at keyframes."""
-    first, feed = first_frame(path)
-    if min(duration or math.inf, feed.seconds or math.inf) <= chunk_seconds:
+    first, info = first_frame(path)
+    if min(duration or math.inf, info.seconds or math.inf) <= chunk_seconds:
         return Plan()
     with closing(VideoFileSource(path)) as source:
         demuxer = source.demuxer
@@ -60,10 +60,10 @@ def plan(path: Path, chunk_seconds: float, duration: float | None) -> Plan:
             if packet.pts is None or demuxer.breaks:
                 return Plan(why_whole="its timestamps are missing or start again")
             stamps.append(packet.pts)
-            if _starts_a_group(packet):
+            if _starts_gop(packet):
                 keys.append(packet.pts * base)
     stamps.sort()
-    least = math.ceil(LEAST_STEP / base)
+    least = math.ceil(MIN_STEP / base)
     if keys != sorted(keys) or any(after - before < least for before, after in pairwise(stamps)):
         return Plan(why_whole="its timestamps are out of order")
     # The pipeline allows the same for rounding.
@@ -75,7 +75,7 @@ def plan(path: Path, chunk_seconds: float, duration: float | None) -> Plan:
     return Plan(why_whole="it has too few keyframes" if long else "")
 
 
-def _starts_a_group(packet: Packet) -> bool:
+def _starts_gop(packet: Packet) -> bool:
     return packet.is_keyframe and not packet.is_corrupt and not packet.is_discard
 
 

@@ -21,7 +21,7 @@ def _digest(value: object) -> str:
     return hashlib.sha256(ascii(value).encode()).hexdigest()[:16]
 
 
-class Workplace:
+class WorkFolder:
     """A hidden folder among the results, from which an interrupted job goes on."""
 
     def __init__(self, beside: Path) -> None:
@@ -56,27 +56,27 @@ class Workplace:
 
 
 def mark_done(folder: Path) -> None:
-    """The file is delivered, so its pieces can go."""
+    """The file is delivered, so its chunk files can go."""
     with writing(folder):
-        pieces = list(folder.iterdir())
+        chunk_files = list(folder.iterdir())
         (folder / _DONE).touch()
-        for piece in pieces:
-            if piece.name != _DONE:
-                piece.unlink(missing_ok=True)
+        for chunk_file in chunk_files:
+            if chunk_file.name != _DONE:
+                chunk_file.unlink(missing_ok=True)
 
 
 def is_done(folder: Path) -> bool:
     return (folder / _DONE).exists()
 
 
-def check_nodes(ray: Any, source: Path, workplace: Workplace) -> None:
+def check_nodes(ray: Any, source: Path, work_folder: WorkFolder) -> None:
     """Refuse the job unless every node that takes work has this version and these files."""
     pin = import_module("ray.util.scheduling_strategies").NodeAffinitySchedulingStrategy
-    token = workplace.root / f"{secrets.token_hex(6)}.token"
-    with writing(workplace.root.parent):
-        workplace.root.mkdir(parents=True, exist_ok=True)
+    token = work_folder.root / f"{secrets.token_hex(6)}.token"
+    with writing(work_folder.root.parent):
+        work_folder.root.mkdir(parents=True, exist_ok=True)
         token.touch()
-    look = ray.remote(_fault_here)
+    look = ray.remote(_check_this_node)
     try:
         asked = [
             (node, look.options(num_cpus=0, scheduling_strategy=pin(node["NodeID"], soft=False)))
@@ -105,7 +105,7 @@ def last_line(error: Exception) -> str:
     return str(error).strip().rpartition("\n")[2][:200]
 
 
-def _fault_here(source: Path, size: int, token: Path, version: str) -> str | None:
+def _check_this_node(source: Path, size: int, token: Path, version: str) -> str | None:
     advice = (
         "every node needs the input and the output's folder on shared storage, at the same path"
     )

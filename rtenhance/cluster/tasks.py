@@ -15,15 +15,15 @@ from typing import Any
 
 import av
 
-from rtenhance.cluster.chunk_files import read_piece, write_piece
+from rtenhance.cluster.chunk_files import read_chunk_file, write_chunk_file
 from rtenhance.cluster.crossfade import ChunkEnhancer
 from rtenhance.cluster.plan import Chunk, Plan, first_frame
 from rtenhance.enhancer import Enhancer
 from rtenhance.errors import RtenhanceError
 from rtenhance.media.clock import time_of
 from rtenhance.media.containers import container_for
-from rtenhance.media.safe_writing import drafted, file_url, writing
-from rtenhance.media.stream import Packet, Shot, Sound
+from rtenhance.media.safe_writing import atomic_write, file_url, writing
+from rtenhance.media.stream import Packet, Sound, SourceFrame
 from rtenhance.pipeline import Pipeline
 from rtenhance.sinks.encoding.encoder import VideoEncoder
 from rtenhance.sinks.encoding.muxer import Muxer
@@ -38,7 +38,7 @@ _SEEK_MARGIN = 1
 
 
 @dataclass(frozen=True, slots=True)
-class Order:
+class FileTask:
     """One file to enhance. Every path is absolute, and the same on every node."""
 
     source: Path
@@ -48,40 +48,42 @@ class Order:
     duration: float | None = None
     threads: int = 1
 
-    def piece(self, index: int) -> Path:
+    def chunk_file(self, index: int) -> Path:
         return self.folder / f"{index:06}.chunk"
 
 
-def enhance_chunk(order: Order, index: int, chunk: Chunk) -> None:
-    tally: Counter[str] = Counter()
-    write_piece(order.piece(index), _encoded(order, chunk, tally), tally)
+def enhance_chunk(file_task: FileTask, index: int, chunk: Chunk) -> None:
+    counts: Counter[str] = Counter()
+    write_chunk_file(file_task.chunk_file(index), _encoded(file_task, chunk, counts), counts)
 
 
-def _encoded(order: Order, chunk: Chunk, tally: Counter[str]) -> Iterator[Packet]:
-    enhancer = ChunkEnhancer(chunk, _enhancer(order), None if chunk.last else _enhancer(order))
-    encoder = _encoder(order)
-    source, packets = _opened_at(order, chunk)
+def _encoded(file_task: FileTask, chunk: Chunk, counts: Counter[str]) -> Iterator[Packet]:
+    enhancer = ChunkEnhancer(
+        chunk, _enhancer(file_task), None if chunk.last else _enhancer(file_task)
+    )
+    encoder = _encoder(file_task)
+    source, packets = _opened_at(file_task, chunk)
     earlier = replace(source.losses)
     with closing(source):
-        for shot in source.items(packets):
-            assert isinstance(shot, Shot)
-            assert isinstance(shot.image, av.VideoFrame)
-            if (time_of(shot.image) or 0) >= chunk.end:
+        for source_frame in source.items(packets):
+            assert isinstance(source_frame, SourceFrame)
+            assert isinstance(source_frame.image, av.VideoFrame)
+            if (time_of(source_frame.image) or 0) >= chunk.end:
                 break
-            if (frame := enhancer.process(shot.image)) is None:
+            if (frame := enhancer.process(source_frame.image)) is None:
                 earlier = replace(source.losses)
             else:
-                tally["frames"] += 1
+                counts["frames"] += 1
                 yield from encoder.encode(frame)
     yield from encoder.flush()
     for name in _FRAME_LOSSES:
-        tally[name] = getattr(source.losses, name) - getattr(earlier, name)
+        counts[name] = getattr(source.losses, name) - getattr(earlier, name)
 
 
-def _opened_at(order: Order, chunk: Chunk) -> tuple[VideoFileSource, Iterator[Packet]]:
+def _opened_at(file_task: FileTask, chunk: Chunk) -> tuple[VideoFileSource, Iterator[Packet]]:
     """The source, and its packets from the chunk's keyframe on."""
     for seeking in (True, False):
-        source = VideoFileSource(order.source, sound=False, threads=order.threads)
+        source = VideoFileSource(file_task.source, sound=False, threads=file_task.threads)
         packets = source.demuxer.packets()
         if chunk.keyframe is None:
             return source, packets
@@ -95,31 +97,38 @@ def _opened_at(order: Order, chunk: Chunk) -> tuple[VideoFileSource, Iterator[Pa
                         return source, chain([packet], packets)
                     break  # a file with a poor index, or none: read it from its start
         source.close()
-    raise RtenhanceError(f"{order.source} changed while it was being enhanced")
+    raise RtenhanceError(f"{file_task.source} changed while it was being enhanced")
 
 
-def _enhancer(order: Order) -> Enhancer:
-    arguments: dict[str, Any] = order.enhancer | {"threads": order.threads}
+def _enhancer(file_task: FileTask) -> Enhancer:
+    arguments: dict[str, Any] = file_task.enhancer | {"threads": file_task.threads}
     return Enhancer(**arguments)
 
 
-def _encoder(order: Order) -> VideoEncoder:
+def _encoder(file_task: FileTask) -> VideoEncoder:
     """Set up by the file's first frame, so that every chunk has the same size and colours."""
-    first, feed = first_frame(order.source)
-    codec = container_for(order.target).codec
-    return VideoEncoder(first, live=False, rate=feed.rate, threads=order.threads, codec=codec)
+    first, info = first_frame(file_task.source)
+    codec = container_for(file_task.target).codec
+    return VideoEncoder(first, live=False, rate=info.rate, threads=file_task.threads, codec=codec)
 
 
-def join(order: Order, plan: Plan, *_chunks: None) -> list[str]:
-    """Put the pieces and the source's sound into the target. Returns any warnings."""
-    encoder, tally = _encoder(order), Counter[str]()
-    pieces = (order.piece(index) for index in range(len(plan.chunks)))
-    packets = (packet for path in pieces for packet in read_piece(path, encoder.time_base, tally))
-    with _delivered(order) as (draft, warnings), closing(VideoFileSource(order.source)) as source:
+def join(file_task: FileTask, plan: Plan, *_chunks: None) -> list[str]:
+    """Put the chunks and the source's sound into the target. Returns any warnings."""
+    encoder, counts = _encoder(file_task), Counter[str]()
+    chunk_files = (file_task.chunk_file(index) for index in range(len(plan.chunks)))
+    packets = (
+        packet
+        for path in chunk_files
+        for packet in read_chunk_file(path, encoder.time_base, counts)
+    )
+    with (
+        _delivered(file_task) as (temporary, warnings),
+        closing(VideoFileSource(file_task.source)) as source,
+    ):
         sounds = takewhile(lambda sound: sound.time < plan.chunks[-1].end, source.sounds())
-        container = av.open(file_url(draft), "w", container_for(order.target).format)
+        container = av.open(file_url(temporary), "w", container_for(file_task.target).format)
         with closing(
-            Muxer(container, encoder, source.feed.sound_tracks, source.feed.tags)
+            Muxer(container, encoder, source.info.sound_tracks, source.info.tags)
         ) as muxer:
             items: Iterable[Packet | Sound] = heapq.merge(packets, sounds, key=_due)
             for item in items:
@@ -127,8 +136,8 @@ def join(order: Order, plan: Plan, *_chunks: None) -> list[str]:
                     muxer.write_sound(item)
                 else:
                     muxer.write_packets([item])
-        source.losses = replace(source.losses, **tally)
-        if order.duration is None:
+        source.losses = replace(source.losses, **counts)
+        if file_task.duration is None:
             source.report_losses()
     return warnings
 
@@ -137,12 +146,15 @@ def _due(item: Packet | Sound) -> float:
     return item.time if isinstance(item, Sound) else float((item.dts or 0) * item.time_base)
 
 
-def enhance_whole(order: Order) -> list[str]:
+def enhance_whole(file_task: FileTask) -> list[str]:
     """A video that is not cut, as `run` does it. Returns any warnings."""
-    with _delivered(order) as (draft, warnings):
-        source, sink = VideoFileSource(order.source, threads=order.threads), VideoFileSink(draft)
-        sink.threads = order.threads
-        pipeline = Pipeline(source, _enhancer(order), [sink], duration=order.duration)
+    with _delivered(file_task) as (temporary, warnings):
+        source, sink = (
+            VideoFileSource(file_task.source, threads=file_task.threads),
+            VideoFileSink(temporary),
+        )
+        sink.threads = file_task.threads
+        pipeline = Pipeline(source, _enhancer(file_task), [sink], duration=file_task.duration)
         pipeline.start()
         pipeline.wait()
         pipeline.join()
@@ -151,28 +163,30 @@ def enhance_whole(order: Order) -> list[str]:
     return warnings
 
 
-def enhance_still(order: Order) -> list[str]:
-    with _delivered(order) as (draft, warnings):
-        save(_enhancer(order).process(read_still(order.source)), draft, order.source)
+def enhance_still(file_task: FileTask) -> list[str]:
+    with _delivered(file_task) as (temporary, warnings):
+        save(
+            _enhancer(file_task).process(read_still(file_task.source)), temporary, file_task.source
+        )
     return warnings
 
 
 @contextmanager
-def _delivered(order: Order) -> Iterator[tuple[Path, list[str]]]:
+def _delivered(file_task: FileTask) -> Iterator[tuple[Path, list[str]]]:
     """A path to write, which then becomes the target, and the warnings logged meanwhile.
 
     It is in the work folder, so that a killed worker leaves nothing among the results.
     """
-    draft = order.folder / f"{secrets.token_hex(6)}{order.target.suffix}"
+    temporary = file_task.folder / f"{secrets.token_hex(6)}{file_task.target.suffix}"
     log, listener, warnings = logging.getLogger("rtenhance"), BufferingHandler(1 << 30), list[str]()
     listener.setLevel(logging.WARNING)
     log.addHandler(listener)
     try:
-        with writing(order.target):
-            yield draft, warnings
-            order.target.parent.mkdir(parents=True, exist_ok=True)
-            with drafted(order.target) as beside:
-                shutil.move(draft, beside)
+        with writing(file_task.target):
+            yield temporary, warnings
+            file_task.target.parent.mkdir(parents=True, exist_ok=True)
+            with atomic_write(file_task.target) as beside:
+                shutil.move(temporary, beside)
     finally:
         log.removeHandler(listener)
     warnings += [record.getMessage() for record in listener.buffer]

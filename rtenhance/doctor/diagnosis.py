@@ -10,8 +10,8 @@ from typing import NamedTuple
 import av
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.media.connection_errors import Fault, Stage, resolve
-from rtenhance.media.stream import Shot, Status
+from rtenhance.media.connection_errors import Stage, StreamError, resolve
+from rtenhance.media.stream import SourceFrame, Status
 from rtenhance.sources.base import Source
 from rtenhance.sources.camera.connection import Address, video_of
 from rtenhance.sources.camera.live import LiveSource
@@ -45,9 +45,9 @@ def diagnose(text: str) -> Iterator[Step]:
         with closing(source):
             yield from _watch(source, monotonic() - opening)
     except RtenhanceError as error:
-        fault = error.__cause__ or error
-        if isinstance(fault, Fault):
-            yield Step(fault.stage, False, str(fault), fault.advice)
+        failure = error.__cause__ or error
+        if isinstance(failure, StreamError):
+            yield Step(failure.stage, False, str(failure), failure.advice)
         else:
             yield Step(stage, False, str(error))
 
@@ -68,15 +68,15 @@ def _reach(address: Address) -> Generator[Step, None, float]:
         container = address.open()
         codecs = [video_of(container).codec_context.name]
         codecs += [s.codec_context.name for s in container.streams.audio[:1] if s.codec_context]
-    except (Fault, av.FFmpegError, OSError) as error:
-        fault = error if isinstance(error, Fault) else address.explain(error)
+    except (StreamError, av.FFmpegError, OSError) as error:
+        failure = error if isinstance(error, StreamError) else address.explain(error)
         order = list(Stage)
         for stage, detail in passed.items():
-            if order.index(stage) < order.index(fault.stage):
+            if order.index(stage) < order.index(failure.stage):
                 # A host may turn a path down before it looks at the login.
-                unsure = stage is Stage.LOGIN and fault.stage is Stage.PATH
+                unsure = stage is Stage.LOGIN and failure.stage is Stage.PATH
                 yield Step(stage, True, "not refused" if unsure else detail)
-        raise fault from None
+        raise failure from None
     address.keep(container)
     yield from (Step(stage, True, detail) for stage, detail in passed.items())
     yield Step(Stage.CODEC, True, ", with sound in ".join(codecs))
@@ -87,15 +87,15 @@ def _watch(source: Source, start: float) -> Iterator[Step]:
     times: list[float] = []
     with closing(source.read(Event())) as items:
         for item in items:
-            if isinstance(item, Shot):
+            if isinstance(item, SourceFrame):
                 if not times:
                     yield _first_frame(item, monotonic() - start)
                 times.append(item.time)
-                if not source.feed.live or times[-1] - times[0] >= _RATE_SECONDS:
+                if not source.info.live or times[-1] - times[0] >= _RATE_SECONDS:
                     break
             elif isinstance(item, Status):
-                raise Fault(Stage.FRAME, f"after the first frame, {item.reason}")
-    if source.feed.live:
+                raise StreamError(Stage.FRAME, f"after the first frame, {item.reason}")
+    if source.info.live:
         # The first half may hold a burst of cached frames.
         half = min(bisect(times, (times[0] + times[-1]) / 2), len(times) - 2)
         rate = (len(times) - 1 - half) / (times[-1] - times[half])
@@ -103,8 +103,8 @@ def _watch(source: Source, start: float) -> Iterator[Step]:
         yield Step("rate", True, f"{rate:.0f} frames a second", advice)
 
 
-def _first_frame(shot: Shot, seconds: float) -> Step:
-    image = shot.image
+def _first_frame(source_frame: SourceFrame, seconds: float) -> Step:
+    image = source_frame.image
     size = (image.width, image.height) if isinstance(image, av.VideoFrame) else image.shape[1::-1]
     advice = "have the camera send a keyframe every second or two" * (seconds > _SLOW_START)
     return Step(Stage.FRAME, True, f"{size[0]}x{size[1]} after {seconds:.2f} s", advice)

@@ -12,11 +12,11 @@ import cv2
 import numpy as np
 
 from rtenhance.evaluation import plot
-from rtenhance.evaluation.contact_sheet import Sheet
+from rtenhance.evaluation.contact_sheet import ContactSheet
 from rtenhance.evaluation.measures import Scores
-from rtenhance.evaluation.setup import INPUT, REFERENCE, Contest, Findings
+from rtenhance.evaluation.setup import INPUT, REFERENCE, ComparisonResults, ComparisonSetup
 from rtenhance.media.frame import view
-from rtenhance.media.stream import Feed, Pair
+from rtenhance.media.stream import FramePair, StreamInfo
 from rtenhance.sinks.file.stills import as_array, save
 from rtenhance.sinks.file.videofile import VideoFileSink
 from rtenhance.sinks.letterbox import private_copy
@@ -35,37 +35,37 @@ def mean_luma(frame: av.VideoFrame) -> float:
     return (float(cv2.mean(picture.planes[0])[0]) - picture.black) * 255 / picture.luma_span
 
 
-class _Runners:
+class _MethodRuns:
     """Each method twice, with the normaliser on and off, and what they have shown so far."""
 
-    def __init__(self, contest: Contest, findings: Findings) -> None:
-        self._contest, self._findings = contest, findings
+    def __init__(self, setup: ComparisonSetup, outcome: ComparisonResults) -> None:
+        self._setup, self._outcome = setup, outcome
         self._enhancers = {
-            method: (contest.enhancer(method), contest.enhancer(method, steadied=False))
-            for method in contest.methods
+            method: (setup.enhancer(method), setup.enhancer(method, steadied=False))
+            for method in setup.methods
         }
         self._seconds: dict[str, list[float]] = defaultdict(list)
         self._samples: dict[str, list[Scores]] = defaultdict(list)
-        findings.traces = {label: plot.Trace() for label in contest.labels(False)}
+        outcome.traces = {label: plot.Trace() for label in setup.labels(False)}
 
     def step(self, frame: av.VideoFrame, time: float) -> dict[str, av.VideoFrame]:
-        findings, results = self._findings, {INPUT: frame}
+        outcome, results = self._outcome, {INPUT: frame}
         for method, (steadied, unsteadied) in self._enhancers.items():
-            findings.traces[method].unsteadied.append(mean_luma(unsteadied.process(frame, time)))
+            outcome.traces[method].unsteadied.append(mean_luma(unsteadied.process(frame, time)))
             start = perf_counter()
             results[method] = steadied.process(frame, time)
             self._seconds[method].append(perf_counter() - start)
-            findings.backend = steadied.backend
+            outcome.backend = steadied.backend
         for label, result in results.items():
-            findings.traces[label].steadied.append(mean_luma(result))
-        findings.times.append(time)
+            outcome.traces[label].steadied.append(mean_luma(result))
+        outcome.times.append(time)
         return results
 
     def sample(self, results: dict[str, av.VideoFrame], reference: av.VideoFrame | None) -> None:
         original, truth = as_array(results[INPUT]), as_array(reference) if reference else None
         for label, result in results.items():
             self._samples[label].append(
-                self._contest.judge.scores(as_array(result), original, truth)
+                self._setup.scorer.scores(as_array(result), original, truth)
             )
 
     @property
@@ -74,13 +74,13 @@ class _Runners:
 
     def conclude(self) -> None:
         for label, samples in self._samples.items():
-            trace = self._findings.traces[label]
+            trace = self._outcome.traces[label]
             scores = {name: _mean([each[name] for each in samples]) for name in samples[0]}
             scores["step"] = plot.largest_step(trace.steadied)
             if label != INPUT:
                 scores["step_unsteadied"] = plot.largest_step(trace.unsteadied)
                 scores["ms"] = 1000 * statistics.median(self._seconds[label])
-            self._findings.scores[label] = scores
+            self._outcome.scores[label] = scores
 
 
 def _mean(scores: list[float]) -> float:
@@ -98,29 +98,29 @@ def _tile(frame: av.VideoFrame, width: int) -> np.ndarray:
 
 
 def compare_clip(
-    contest: Contest,
-    moments: Iterable[Moment],
-    feed: Feed,
+    setup: ComparisonSetup,
+    frame_pairs: Iterable[Moment],
+    info: StreamInfo,
     title: str,
     files: dict[str, Path],
     advance: Callable[[], None],
-) -> Findings:
-    """`moments` has at least one. `files` names the "video" and the "plot"."""
-    findings = Findings((0, 0), files=files)
-    runners, sink, sheet = _Runners(contest, findings), VideoFileSink(files["video"]), None
-    spacing = max(feed.frames // _SAMPLES, 1) if feed.frames else _UNKNOWN_SPACING
-    sink.open(feed)
+) -> ComparisonResults:
+    """`frame_pairs` has at least one. `files` names the "video" and the "plot"."""
+    outcome = ComparisonResults((0, 0), files=files)
+    runners, sink, sheet = _MethodRuns(setup, outcome), VideoFileSink(files["video"]), None
+    spacing = max(info.frames // _SAMPLES, 1) if info.frames else _UNKNOWN_SPACING
+    sink.open(info)
     try:
-        for index, (frame, time, reference) in enumerate(moments):
+        for index, (frame, time, reference) in enumerate(frame_pairs):
             if sheet is None:
-                findings.size = frame.width, frame.height
-                sheet = Sheet(contest.labels(reference is not None), findings.size, _ROOM)
+                outcome.size = frame.width, frame.height
+                sheet = ContactSheet(setup.labels(reference is not None), outcome.size, _ROOM)
             results = runners.step(frame, time)
             if index % spacing == spacing // 2:
                 runners.sample(results, reference)
             for label, result in (results | ({REFERENCE: reference} if reference else {})).items():
                 sheet.place(label, _tile(result, sheet.tile[0]))
-            sink.write(Pair(sheet.image, sheet.image, time))
+            sink.write(FramePair(sheet.image, sheet.image, time))
             advance()
         if not runners.sampled:
             runners.sample(results, reference)
@@ -132,5 +132,5 @@ def compare_clip(
         sink.abort()
         raise
     runners.conclude()
-    save(plot.draw(title, findings.times, findings.traces), files["plot"])
-    return findings
+    save(plot.draw(title, outcome.times, outcome.traces), files["plot"])
+    return outcome

@@ -11,10 +11,10 @@ from rtenhance.errors import BadInput
 from rtenhance.evaluation.clip import Moment, compare_clip
 from rtenhance.evaluation.picture import compare_picture
 from rtenhance.evaluation.report import progress
-from rtenhance.evaluation.setup import Contest, Findings
+from rtenhance.evaluation.setup import ComparisonResults, ComparisonSetup
 from rtenhance.media.containers import CONTAINERS
 from rtenhance.media.safe_writing import writing
-from rtenhance.media.stream import Feed, Shot
+from rtenhance.media.stream import SourceFrame, StreamInfo
 from rtenhance.media.urls import redact, scheme_of
 from rtenhance.methods import PUBLISHED, names
 from rtenhance.sinks.file.dispatch import check_file, check_folder, is_folder
@@ -46,8 +46,12 @@ def usual_methods(file: str) -> tuple[str, ...]:
 
 
 def compare(
-    contest: Contest, file: str, reference: str | None, output: str | None, duration: float | None
-) -> Findings:
+    setup: ComparisonSetup,
+    file: str,
+    reference: str | None,
+    output: str | None,
+    duration: float | None,
+) -> ComparisonResults:
     inputs = [file_of(text) for text in (file, reference) if text is not None]
     still = is_picture(inputs[0])
     if is_picture(inputs[-1]) != still:
@@ -57,8 +61,8 @@ def compare(
         for other in truth:
             _check_reference(picture.shape[1::-1], other.shape[1::-1])
         sheet = _output(output, inputs, still)
-        with progress("Comparing", len(contest.methods)) as advance:
-            return compare_picture(contest, picture, truth[0] if truth else None, sheet, advance)
+        with progress("Comparing", len(setup.methods)) as advance:
+            return compare_picture(setup, picture, truth[0] if truth else None, sheet, advance)
     with ExitStack() as stack:
         source = stack.enter_context(closing(open_source(file)))
         bright = None if reference is None else stack.enter_context(closing(open_source(reference)))
@@ -66,10 +70,10 @@ def compare(
         files = {"video": video, "plot": video.with_suffix(".brightness.png")}
         for path in inputs:
             check_file(files["plot"], path)
-        feed = Feed(frames=_expected_frames(source.feed, duration), rate=source.feed.rate)
-        advance = stack.enter_context(progress("Comparing", feed.frames))
-        moments = _moments(source, bright, duration)
-        return compare_clip(contest, moments, feed, inputs[0].name, files, advance)
+        info = StreamInfo(frames=_expected_frames(source.info, duration), rate=source.info.rate)
+        advance = stack.enter_context(progress("Comparing", info.frames))
+        frame_pairs = _frame_pairs(source, bright, duration)
+        return compare_clip(setup, frame_pairs, info, inputs[0].name, files, advance)
 
 
 def _output(output: str | None, inputs: list[Path], still: bool) -> Path:
@@ -91,8 +95,8 @@ def _output(output: str | None, inputs: list[Path], still: bool) -> Path:
     return path
 
 
-def _expected_frames(feed: Feed, duration: float | None) -> int | None:
-    counts = feed.frames, round(duration * feed.rate) if duration and feed.rate else None
+def _expected_frames(info: StreamInfo, duration: float | None) -> int | None:
+    counts = info.frames, round(duration * info.rate) if duration and info.rate else None
     return min(filter(None, counts), default=None)
 
 
@@ -105,11 +109,13 @@ def _check_reference(size: tuple[int, ...], other: tuple[int, ...]) -> None:
 
 def _frames(source: Source) -> Iterator[tuple[av.VideoFrame, float]]:
     for item in source.read(Event()):
-        if isinstance(item, Shot) and isinstance(item.image, av.VideoFrame):
+        if isinstance(item, SourceFrame) and isinstance(item.image, av.VideoFrame):
             yield item.image, item.time
 
 
-def _moments(source: Source, reference: Source | None, duration: float | None) -> Iterator[Moment]:
+def _frame_pairs(
+    source: Source, reference: Source | None, duration: float | None
+) -> Iterator[Moment]:
     """The reference's frames are paired with the input's in order."""
     truths = None if reference is None else (frame for frame, _ in _frames(reference))
     start = None

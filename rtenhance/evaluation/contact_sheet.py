@@ -8,11 +8,11 @@ import numpy as np
 
 from rtenhance.evaluation import drawing
 
-_LEAST_TILE = 128  # a smaller picture is enlarged to this, pixel for pixel
-_LEAST_CELL = 150  # room for a name
+_MIN_TILE = 128  # a smaller picture is enlarged to this, pixel for pixel
+_MIN_CELL = 150  # room for a name
 
 
-class Sheet:
+class ContactSheet:
     """Cells for pictures of `size`, in the grid that shows them largest within about `room`."""
 
     def __init__(self, labels: Sequence[str], size: tuple[int, int], room: tuple[int, int]) -> None:
@@ -26,10 +26,10 @@ class Sheet:
             return zoom(columns) * math.pow(filled, 1.5)
 
         self._columns = max(range(1, count + 1), key=merit)
-        scale = min(zoom(self._columns), math.ceil(_LEAST_TILE / max(size)))
+        scale = min(zoom(self._columns), math.ceil(_MIN_TILE / max(size)))
         # Even sizes throughout, so that in a video no chroma sample straddles a tile's edge.
         width, height = (max(int(side * scale / 2), 1) * 2 for side in size)
-        self.tile = max(width, _LEAST_CELL), height
+        self.tile = max(width, _MIN_CELL), height
         self._type = min(max(self.tile[0] // 56, 7), 14) * 2
         self._gap = 8
         self._pitch = self.tile[0] + self._gap, height + 2 * self._type + self._gap

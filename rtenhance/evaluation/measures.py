@@ -37,7 +37,7 @@ COLUMNS = {
 }
 
 
-class Judge:
+class Scorer:
     """It measures on the CPU, whichever back end made the picture."""
 
     def __init__(self, model: NiqeModel | None = None) -> None:

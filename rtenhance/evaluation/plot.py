@@ -14,7 +14,7 @@ _WIDTH, _HEIGHT, _GAP, _HEAD = 620, 300, 12, 84
 _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 20, 52, 36  # a panel's margins
 _SUBPIXEL_BITS = 4
 # The brightness axis spans at least this many levels, so that a steady trace looks steady.
-_LEAST_SPAN = 8.0
+_MIN_SPAN = 8.0
 
 
 @dataclass
@@ -61,7 +61,7 @@ def _panel(name: str, times: np.ndarray, trace: Trace) -> np.ndarray:
     if trace.unsteadied:
         lines = [(trace.steadied, BLUE), (trace.unsteadied, AMBER)]
     means = trace.steadied + trace.unsteadied
-    span = max(1.12 * (max(means) - min(means)), _LEAST_SPAN)
+    span = max(1.12 * (max(means) - min(means)), _MIN_SPAN)
     low = max((max(means) + min(means) - span) / 2, 0)
     start, end = times[0], max(times[-1], times[0] + 0.1)
 

@@ -18,7 +18,7 @@ from rich.table import Column, Table
 
 from rtenhance import __version__
 from rtenhance.evaluation.measures import COLUMNS, Scores
-from rtenhance.evaluation.setup import Findings
+from rtenhance.evaluation.setup import ComparisonResults
 from rtenhance.evaluation.throughput import Timing
 
 log = logging.getLogger("rtenhance")
@@ -70,38 +70,38 @@ def show_timings(timings: Sequence[Timing], threads: int | None, as_json: bool) 
     print_table(heads, [row[: len(heads)] for row in rows], words=3)
 
 
-def show_findings(findings: Findings, as_json: bool) -> None:
-    used = [name for name in COLUMNS if any(name in row for row in findings.scores.values())]
+def show_comparison(outcome: ComparisonResults, as_json: bool) -> None:
+    used = [name for name in COLUMNS if any(name in row for row in outcome.scores.values())]
     if as_json:
-        print(json.dumps(_document(findings, used), indent=1))
+        print(json.dumps(_document(outcome, used), indent=1))
         return
 
     def cell(scores: Scores, name: str) -> str:
         value = scores.get(name, math.nan)
         return "-" if math.isnan(value) else format(value, COLUMNS[name].form)
 
-    rows = [[label, *(cell(row, name) for name in used)] for label, row in findings.scores.items()]
+    rows = [[label, *(cell(row, name) for name in used)] for label, row in outcome.scores.items()]
     print_table(["Method", *(COLUMNS[name].head for name in used)], rows, words=1)
-    log.info("Wrote %s", " and ".join(map(str, findings.files.values())))
+    log.info("Wrote %s", " and ".join(map(str, outcome.files.values())))
 
 
-def _document(findings: Findings, used: Sequence[str]) -> dict[str, Any]:
+def _document(outcome: ComparisonResults, used: Sequence[str]) -> dict[str, Any]:
     """JSON has no NaN or infinity: a measure that has no finite value is null."""
     results: list[dict[str, Any]] = []
-    for label, scores in findings.scores.items():
+    for label, scores in outcome.scores.items():
         finite = {name: value for name, value in scores.items() if math.isfinite(value)}
         results.append({"method": label} | {name: finite.get(name) for name in used})
     document = {
         "version": __version__,
-        "backend": findings.backend,
-        "width": findings.size[0],
-        "height": findings.size[1],
-        "files": {kind: str(path) for kind, path in findings.files.items()},
+        "backend": outcome.backend,
+        "width": outcome.size[0],
+        "height": outcome.size[1],
+        "files": {kind: str(path) for kind, path in outcome.files.items()},
         "results": results,
     }
-    if findings.times:
-        document["times"] = findings.times
-        for result, trace in zip(results, findings.traces.values(), strict=True):
+    if outcome.times:
+        document["times"] = outcome.times
+        for result, trace in zip(results, outcome.traces.values(), strict=True):
             result["brightness"] = trace.steadied
             result["brightness_unsteadied"] = trace.unsteadied or None
     return document

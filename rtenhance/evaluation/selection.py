@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from rtenhance.errors import BadInput, unknown
 from rtenhance.methods import method_class, names
 
-Chosen = dict[str, dict[str, str]]
+Selection = dict[str, dict[str, str]]
 
 
-def choose(given: Sequence[str], settings: Mapping[str, str]) -> Chosen:
+def select_methods(given: Sequence[str], settings: Mapping[str, str]) -> Selection:
     """Each method's checked parameters. `all` and lists with commas are taken as names.
 
     A setting goes to every method that has it, or as `METHOD.NAME` to that one.
@@ -16,7 +16,7 @@ def choose(given: Sequence[str], settings: Mapping[str, str]) -> Chosen:
     listed = [name.strip() for entry in given for name in entry.split(",")]
     expanded = [name for entry in listed for name in (names() if entry == "all" else [entry])]
     fields = {name: method_class(name).parameter_record.model_fields for name in expanded}
-    chosen: Chosen = {name: {} for name in fields}
+    chosen: Selection = {name: {} for name in fields}
     for key in sorted(settings, key=lambda key: "." in key):
         method, _, parameter = key.rpartition(".")
         if method and method not in chosen:

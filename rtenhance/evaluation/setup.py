@@ -4,20 +4,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rtenhance.enhancer import Enhancer
-from rtenhance.evaluation.measures import Judge, Scores
+from rtenhance.evaluation.measures import Scorer, Scores
 from rtenhance.evaluation.plot import Trace
-from rtenhance.evaluation.selection import Chosen
+from rtenhance.evaluation.selection import Selection
 
 INPUT, REFERENCE = "input", "reference"
 
 
 @dataclass(frozen=True)
-class Contest:
-    methods: Chosen
+class ComparisonSetup:
+    methods: Selection
     backend: str
     strength: float
     threads: int | None
-    judge: Judge
+    scorer: Scorer
 
     def __post_init__(self) -> None:
         self.enhancer(next(iter(self.methods)))  # refuses a bad option before any work is done
@@ -38,7 +38,7 @@ class Contest:
 
 
 @dataclass
-class Findings:
+class ComparisonResults:
     """`scores` and `traces` are by method, after the input's own."""
 
     size: tuple[int, int]

@@ -14,7 +14,7 @@ from rtenhance.backends import open_backend
 from rtenhance.demo.camera import NightScene
 from rtenhance.enhancer import Enhancer
 from rtenhance.errors import BadInput
-from rtenhance.evaluation.selection import choose
+from rtenhance.evaluation.selection import select_methods
 from rtenhance.media.frame import blank_like, view
 from rtenhance.methods import PUBLISHED, method_class
 from rtenhance.methods.normaliser import FRAME_SECONDS, Normaliser
@@ -27,15 +27,15 @@ SIZES = {
     "4k": (3840, 2160),
 }
 _USUAL_SIZES = ("480p", "720p", "1080p", "4k")
-_LONGEST_SIDE = 8192
+_MAX_SIDE = 8192
 _BUSY_MOMENT = range(120, 128)  # both the walker and the car are in view
 # A first frame compiles and allocates, and later ones take paths that the first does not.
-_WARM_UP_FRAMES, _LEAST_FRAMES = 5, 8
+_WARM_UP_FRAMES, _MIN_FRAMES = 5, 8
 _HOST_BACKENDS = ("cpu", "reference")
 
 
 @dataclass(frozen=True)
-class Trial:
+class BenchmarkCase:
     method: str
     backend: str
     size: tuple[int, int]
@@ -59,10 +59,10 @@ def parse_size(text: str) -> tuple[int, int]:
     if text.lower() in SIZES:
         return SIZES[text.lower()]
     given = re.fullmatch(r"(\d{1,5})x(\d{1,5})", text.lower())
-    if given is None or not all(0 < int(side) <= _LONGEST_SIDE for side in given.groups()):
+    if given is None or not all(0 < int(side) <= _MAX_SIDE for side in given.groups()):
         raise BadInput(
             f"size is {text!r}: it must be {', '.join(SIZES)}, "
-            f"or WIDTHxHEIGHT with sides from 1 to {_LONGEST_SIDE}"
+            f"or WIDTHxHEIGHT with sides from 1 to {_MAX_SIDE}"
         )
     return int(given[1]), int(given[2])
 
@@ -72,9 +72,9 @@ def plan(
     backends: Sequence[str],
     sizes: Sequence[str],
     settings: Mapping[str, str],
-) -> list[Trial]:
+) -> list[BenchmarkCase]:
     """Every combination, checked before any time is spent."""
-    chosen = choose(methods or ("auto", *PUBLISHED), settings)
+    chosen = select_methods(methods or ("auto", *PUBLISHED), settings)
 
     def backends_for(method: str) -> dict[str, None]:
         return dict.fromkeys(Enhancer(method, name).backend for name in backends or ["auto"])
@@ -84,7 +84,7 @@ def plan(
         return dict.fromkeys(parse_size(text) for text in sizes or usual)
 
     return [
-        Trial(method, backend, size, parameters)
+        BenchmarkCase(method, backend, size, parameters)
         for method, parameters in chosen.items()
         for backend in backends_for(method)
         for size in sizes_for(method)
@@ -92,17 +92,17 @@ def plan(
 
 
 def run(
-    trials: Sequence[Trial], seconds: float, threads: int | None, advance: Callable[[], None]
+    cases: Sequence[BenchmarkCase], seconds: float, threads: int | None, advance: Callable[[], None]
 ) -> list[Timing]:
-    """A timing for each trial, in their order. Only one size's frames are held at a time."""
+    """A timing for each case, in their order. Only one size's frames are held at a time."""
     timings = {}
-    for size in dict.fromkeys(trial.size for trial in trials):
+    for size in dict.fromkeys(case.size for case in cases):
         frames = night_frames(*size)
-        for index, trial in enumerate(trials):
-            if trial.size == size:
-                timings[index] = _time(trial, frames, seconds, threads)
+        for index, case in enumerate(cases):
+            if case.size == size:
+                timings[index] = _time(case, frames, seconds, threads)
                 advance()
-    return [timings[index] for index in range(len(trials))]
+    return [timings[index] for index in range(len(cases))]
 
 
 def night_frames(width: int, height: int) -> list[av.VideoFrame]:
@@ -111,17 +111,17 @@ def night_frames(width: int, height: int) -> list[av.VideoFrame]:
     return [scene.frame(index) for index in _BUSY_MOMENT]
 
 
-def to_and_fro(frames: Sequence[av.VideoFrame]) -> Iterator[tuple[av.VideoFrame, float]]:
+def ping_pong(frames: Sequence[av.VideoFrame]) -> Iterator[tuple[av.VideoFrame, float]]:
     """The frames for ever, with their times, and with no jump that would look like a cut."""
     for index, frame in enumerate(cycle([*frames, *frames[-2:0:-1]])):
         yield frame, index * FRAME_SECONDS
 
 
 def _time(
-    trial: Trial, frames: Sequence[av.VideoFrame], seconds: float, threads: int | None
+    case: BenchmarkCase, frames: Sequence[av.VideoFrame], seconds: float, threads: int | None
 ) -> Timing:
     """Time `Enhancer.process` for about `seconds`. It returns only once a GPU has finished."""
-    enhancer = Enhancer(trial.method, trial.backend, threads=threads, **trial.parameters)
+    enhancer = Enhancer(case.method, case.backend, threads=threads, **case.parameters)
 
     def whole(frame: av.VideoFrame, time: float) -> float:
         start = perf_counter()
@@ -131,11 +131,11 @@ def _time(
     taken = _repeat(whole, frames, seconds)
     on_device = None
     if enhancer.backend not in _HOST_BACKENDS:
-        on_device = float(np.median(_repeat(_device_step(trial, threads), frames, seconds)))
+        on_device = float(np.median(_repeat(_device_step(case, threads), frames, seconds)))
     return Timing(
-        trial.method,
+        case.method,
         enhancer.backend,
-        *trial.size,
+        *case.size,
         len(taken),
         fps=float(1000 / taken.mean()),
         median_ms=float(np.median(taken)),
@@ -144,10 +144,12 @@ def _time(
     )
 
 
-def _device_step(trial: Trial, threads: int | None) -> Callable[[av.VideoFrame, float], float]:
+def _device_step(
+    case: BenchmarkCase, threads: int | None
+) -> Callable[[av.VideoFrame, float], float]:
     """A function that enhances a frame, and gives the seconds between upload and download."""
-    ops, kind = open_backend(trial.backend, threads), method_class(trial.method)
-    running, device = kind(ops, kind.checked(trial.parameters), Normaliser()), ops.device
+    ops, kind = open_backend(case.backend, threads), method_class(case.method)
+    running, device = kind(ops, kind.checked(case.parameters), Normaliser()), ops.device
 
     def step(frame: av.VideoFrame, time: float) -> float:
         result = blank_like(frame)
@@ -167,11 +169,11 @@ def _repeat(
     step: Callable[[av.VideoFrame, float], float], frames: Sequence[av.VideoFrame], seconds: float
 ) -> np.ndarray:
     """Milliseconds for each frame."""
-    stream = to_and_fro(frames)
+    stream = ping_pong(frames)
     for _ in range(_WARM_UP_FRAMES):
         step(*next(stream))
     taken: list[float] = []
     deadline = perf_counter() + seconds
-    while len(taken) < _LEAST_FRAMES or perf_counter() < deadline:
+    while len(taken) < _MIN_FRAMES or perf_counter() < deadline:
         taken.append(step(*next(stream)))
     return np.asarray(1000 * np.array(taken))

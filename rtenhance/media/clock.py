@@ -10,7 +10,7 @@ DEFAULT_RATE = Fraction(30)
 TIME_BASE = Fraction(1, 90000)
 
 # Matroska and FLV count in milliseconds: two frames any closer could share a timestamp.
-LEAST_STEP = Fraction(1, 1000)
+MIN_STEP = Fraction(1, 1000)
 # Up to this many late frames in a row, none later than _JITTER seconds, are squeezed in.
 # More than that is a new timeline.
 _LATE_FRAMES = 3
@@ -62,16 +62,16 @@ class OutputClock:
         return self._last
 
     def _follow(self, last: Fraction, time: Fraction | None, elapsed: Fraction | None) -> Fraction:
-        expected = last + (self.step if elapsed is None else max(elapsed, LEAST_STEP))
+        expected = last + (self.step if elapsed is None else max(elapsed, MIN_STEP))
         if time is None or self._broken:
             return self._restart(time, expected)
         step = time + self.shift - last
-        if step < LEAST_STEP:
+        if step < MIN_STEP:
             self._late += 1
             if self._late > _LATE_FRAMES or step < -_JITTER:
                 return self._restart(time, expected)
             self._squeezed = True
-            return last + max(min(self.step, self._nominal) / (_LATE_FRAMES + 1), LEAST_STEP)
+            return last + max(min(self.step, self._nominal) / (_LATE_FRAMES + 1), MIN_STEP)
         longest = self._longest_gap if elapsed is None else elapsed + _AHEAD_OF_WALL
         if longest is not None and step > longest:
             return self._restart(time, expected)
@@ -102,7 +102,7 @@ def stamp(frame: av.VideoFrame, time: Fraction, base: Fraction = TIME_BASE) -> a
     return frame
 
 
-def fine_base(base: Fraction | None) -> Fraction:
+def fine_time_base(base: Fraction | None) -> Fraction:
     """A time base that holds timestamps in `base` exactly, with room between them."""
     if not base or TIME_BASE.denominator % base.denominator == 0 or base.denominator > 200_000:
         return TIME_BASE

@@ -23,7 +23,7 @@ class Stage(StrEnum):
     FRAME = "first frame"
 
 
-class Fault(RtenhanceError):
+class StreamError(RtenhanceError):
     def __init__(self, stage: Stage, reason: str, advice: str = "") -> None:
         super().__init__(reason)
         self.stage = stage
@@ -45,7 +45,7 @@ SILENT = (Stage.CONNECTION, "the host does not answer", _POWER)
 CLOSED = (Stage.CONNECTION, "the host closed the connection", _BUSY)
 NO_DECODER = (Stage.CODEC, "there is no decoder for its video", _FORMAT)
 
-_NETWORK_FAULTS: tuple[tuple[tuple[type[Exception], ...], tuple[Stage, str, str]], ...] = (
+_NETWORK_ERRORS: tuple[tuple[tuple[type[Exception], ...], tuple[Stage, str, str]], ...] = (
     ((ConnectionRefusedError,), (Stage.CONNECTION, "connection refused", _PORT)),
     ((TimeoutError, ffmpeg.ExitError), SILENT),
     ((ConnectionError, EOFError), CLOSED),
@@ -69,30 +69,32 @@ def resolve(url: Url) -> str:
         return str(socket.getaddrinfo(url.host, url.port, type=socket.SOCK_STREAM)[0][4][0])
     except (OSError, UnicodeError):
         advice = "check its spelling, or use the address"
-        raise Fault(Stage.NAME, "the host's name is not known", advice) from None
+        raise StreamError(Stage.NAME, "the host's name is not known", advice) from None
 
 
-def network_fault(error: Exception, url: Url) -> Fault:
+def network_error(error: Exception, url: Url) -> StreamError:
     """What an error means. FFmpeg's own text holds the password, so never chain it."""
     if isinstance(error, ffmpeg.InvalidDataError) and url.scheme.startswith("rtsp"):
         # FFmpeg says the same of a connection that is reset during the handshake.
-        return Fault(Stage.CONNECTION, "the host gave no answer in RTSP", f"{_PORT}; or {_BUSY}")
-    for kinds, meaning in _NETWORK_FAULTS:
+        return StreamError(
+            Stage.CONNECTION, "the host gave no answer in RTSP", f"{_PORT}; or {_BUSY}"
+        )
+    for kinds, meaning in _NETWORK_ERRORS:
         if isinstance(error, kinds):
-            return Fault(*meaning)
+            return StreamError(*meaning)
     number = getattr(error, "errno", None)
     if number in (errno.EHOSTUNREACH, errno.ENETUNREACH, errno.EHOSTDOWN):
-        return Fault(Stage.CONNECTION, "the host is unreachable", _POWER)
+        return StreamError(Stage.CONNECTION, "the host is unreachable", _POWER)
     if number == errno.EIO:  # all that FFmpeg says of a failed look-up or TLS handshake
         try:
             resolve(url)
-        except Fault as fault:
-            return fault
+        except StreamError as failure:
+            return failure
         if url.scheme.endswith("s"):
             advice = f"try {url.scheme[:-1]}://, or another port"
-            return Fault(Stage.CONNECTION, "the secure connection failed", advice)
-        return Fault(*CLOSED)
-    return Fault(Stage.CONNECTION, plain_reason(error), _PORT)
+            return StreamError(Stage.CONNECTION, "the secure connection failed", advice)
+        return StreamError(*CLOSED)
+    return StreamError(Stage.CONNECTION, plain_reason(error), _PORT)
 
 
 def plain_reason(error: Exception) -> str:
@@ -109,8 +111,8 @@ class Backoff:
     def reset(self) -> None:
         self._next = {False: 0.05, True: 15.0}
 
-    def after(self, fault: Fault) -> float:
-        login = fault.stage is Stage.LOGIN
+    def after(self, failure: StreamError) -> float:
+        login = failure.stage is Stage.LOGIN
         pause = self._next[login]
         self._next[login] = min(2 * pause, 300.0 if login else 1.0)
         return pause

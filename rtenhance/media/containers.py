@@ -7,10 +7,10 @@ from rtenhance.errors import BadInput
 
 # Seconds. MP4 counts a sample's length in 31 bits, and FFmpeg aborts the process beyond that. A gap
 # of more than twice this is bridged by a repeated picture, or a moment of silence.
-LONGEST_SAMPLE = 3600
+MAX_SAMPLE = 3600
 
 # Write at once, and hold pictures back half a second at most while waiting for sound.
-_PROMPT = {"flush_packets": "1", "max_interleave_delta": "500000"}
+_LOW_LATENCY = {"flush_packets": "1", "max_interleave_delta": "500000"}
 # The index at the end is skipped: it would grow in memory for as long as the recording runs.
 _FRAGMENTS = {"movflags": "empty_moov+default_base_moof+skip_trailer", "frag_duration": "500000"}
 _CLUSTERS = {"cluster_time_limit": "500"}
@@ -20,19 +20,19 @@ _CLUSTERS = {"cluster_time_limit": "500"}
 class Container:
     format: str
     codec: str = "h264"
-    survival: dict[str, str] = field(default_factory=dict)
+    crash_safe_options: dict[str, str] = field(default_factory=dict)
 
     @property
     def live_options(self) -> dict[str, str]:
         """Muxer options with which a file plays up to its last second, however it ends."""
-        return _PROMPT | self.survival
+        return _LOW_LATENCY | self.crash_safe_options
 
 
 CONTAINERS = {
-    ".mp4": Container("mp4", survival=_FRAGMENTS),
-    ".m4v": Container("mp4", survival=_FRAGMENTS),
-    ".mov": Container("mov", survival=_FRAGMENTS),
-    ".mkv": Container("matroska", survival=_CLUSTERS),
+    ".mp4": Container("mp4", crash_safe_options=_FRAGMENTS),
+    ".m4v": Container("mp4", crash_safe_options=_FRAGMENTS),
+    ".mov": Container("mov", crash_safe_options=_FRAGMENTS),
+    ".mkv": Container("matroska", crash_safe_options=_CLUSTERS),
     ".webm": Container("webm", "vp9", _CLUSTERS),
     ".ts": Container("mpegts"),
     ".mts": Container("mpegts"),

@@ -39,7 +39,7 @@ def unused_name(path: Path, label: str = "") -> Path:
     return next(name for name in names if not os.path.lexists(name))
 
 
-class Draft:
+class AtomicFile:
     """A hidden file beside `target`, which takes its place once it is whole."""
 
     def __init__(self, target: Path) -> None:
@@ -67,12 +67,12 @@ class Draft:
 
 
 @contextmanager
-def drafted(target: Path) -> Iterator[Path]:
+def atomic_write(target: Path) -> Iterator[Path]:
     """A path to write, which becomes `target` if all goes well."""
     with writing(target):
-        draft = Draft(target)
+        temporary = AtomicFile(target)
         try:
-            yield draft.path
-            draft.keep()
+            yield temporary.path
+            temporary.keep()
         finally:
-            draft.discard()
+            temporary.discard()

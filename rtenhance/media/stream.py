@@ -30,7 +30,7 @@ class SoundTrack:
 
 
 @dataclass(frozen=True, slots=True)
-class Feed:
+class StreamInfo:
     """What is known of a source by its first picture."""
 
     live: bool = False  # it does not wait for us, so stale frames are dropped
@@ -43,7 +43,7 @@ class Feed:
 
 
 @dataclass(frozen=True, slots=True)
-class Shot:
+class SourceFrame:
     """One picture from a source.
 
     `time` is in seconds and rises strictly; a frame's `pts` and `time_base` say the same. A live
@@ -54,12 +54,12 @@ class Shot:
     time: float
     name: PurePath | None = None  # a still's file, relative to its folder
     decode_seconds: float = 0.0
-    skipped: int = 0  # frames since the last shot that were too stale to decode
+    skipped: int = 0  # frames since the last one that were too stale to decode
     arrived: float = field(default_factory=monotonic)
 
 
 @dataclass(frozen=True, slots=True)
-class Pair:
+class FramePair:
     """A picture before and after. Every sink gets the same objects: change neither, nor a tag."""
 
     original: Image
@@ -90,4 +90,4 @@ class State(StrEnum):
 class Status:
     state: State
     reason: str = ""  # one line for a user, with no password
-    time: float | None = None  # now, as `Shot.time` counts; None before the first picture
+    time: float | None = None  # now, as `SourceFrame.time` counts; None before the first picture

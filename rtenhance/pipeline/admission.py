@@ -7,15 +7,15 @@ from time import monotonic
 
 import av
 
-from rtenhance.media.stream import Shot, Sound, Status
+from rtenhance.media.stream import Sound, SourceFrame, Status
 from rtenhance.pipeline.channel import STALE_SECONDS
 
 _ROUNDING_SECONDS = 1e-6
 
 
-def once_warm(
-    items: Iterable[Shot | Sound | Status], warm_up: Callable[[Shot], None]
-) -> Iterator[Shot | Sound | Status]:
+def after_warm_up(
+    items: Iterable[SourceFrame | Sound | Status], warm_up: Callable[[SourceFrame], None]
+) -> Iterator[SourceFrame | Sound | Status]:
     """A camera's items, timed from the first picture that is still fresh after `warm_up`.
 
     Loading kernels takes a moment and compiling them many seconds. A recording must not begin with
@@ -27,7 +27,7 @@ def once_warm(
         if isinstance(item, Status):
             yield item
             continue
-        if origin is None and isinstance(item, Shot):
+        if origin is None and isinstance(item, SourceFrame):
             if fresh_from is None:
                 warm_up(item)
                 fresh_from = monotonic() - STALE_SECONDS
@@ -37,14 +37,18 @@ def once_warm(
             yield _earlier(item, origin) if origin else item
 
 
-def _earlier(item: Shot | Sound, seconds: float) -> Shot | Sound:
+def _earlier(item: SourceFrame | Sound, seconds: float) -> SourceFrame | Sound:
     time = item.time - seconds
-    if isinstance(item, Shot) and isinstance(item.image, av.VideoFrame) and item.image.time_base:
+    if (
+        isinstance(item, SourceFrame)
+        and isinstance(item.image, av.VideoFrame)
+        and item.image.time_base
+    ):
         item.image.pts = round(time / item.image.time_base)
     return replace(item, time=time)
 
 
-class Span:
+class TimeLimit:
     """`duration` seconds from the first picture, or all that there is."""
 
     def __init__(self, duration: float | None) -> None:

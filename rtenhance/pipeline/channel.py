@@ -6,7 +6,7 @@ from collections.abc import Callable
 from time import monotonic
 from typing import Generic, TypeVar
 
-from rtenhance.media.stream import Pair, Shot
+from rtenhance.media.stream import FramePair, SourceFrame
 
 Item = TypeVar("Item")
 
@@ -17,7 +17,7 @@ STALE_SECONDS = 0.1
 
 
 def _is_picture(item: object) -> bool:
-    return isinstance(item, Shot | Pair)
+    return isinstance(item, SourceFrame | FramePair)
 
 
 class Channel(Generic[Item]):

@@ -11,12 +11,12 @@ import av
 import numpy as np
 
 from rtenhance.enhancer import Enhancer
-from rtenhance.media.stream import Pair, Shot, Sound, State, Status
-from rtenhance.pipeline.admission import Span, once_warm
+from rtenhance.media.stream import FramePair, Sound, SourceFrame, State, Status
+from rtenhance.pipeline.admission import TimeLimit, after_warm_up
 from rtenhance.pipeline.channel import Channel
 from rtenhance.pipeline.limits import RateLimit, SizeLimit
-from rtenhance.pipeline.meter import Meter, Readings
-from rtenhance.pipeline.output_thread import Ending, Outlet
+from rtenhance.pipeline.meter import Meter, PipelineStats
+from rtenhance.pipeline.output_thread import EndReason, OutputThread
 from rtenhance.sinks.base import ReaderGone, Sink
 from rtenhance.sources.base import Source
 
@@ -45,21 +45,21 @@ class Pipeline:
         self.source = source
         self.enhancer = enhancer
         self.status = Status(State.CONNECTING)
-        self.latest: Pair | None = None  # None unless the source is live
+        self.latest: FramePair | None = None  # None unless the source is live
         self.error: Exception | None = None
         self.has_picture = False  # whether the source has given one yet
-        self._span = Span(duration)
+        self._time_limit = TimeLimit(duration)
         self._size_limit = SizeLimit(max_size)
         self._rate_limit = RateLimit(max_rate)
         self._meter = Meter()
-        self._captured: Channel[Shot | Sound | Status] = Channel(
-            source.feed.live, self._meter.dropped, 1 if source.feed.stills else 4
+        self._captured: Channel[SourceFrame | Sound | Status] = Channel(
+            source.info.live, self._meter.dropped, 1 if source.info.stills else 4
         )
         self._clock_offset: float | None = None  # from the monotonic clock to the source's time
-        self._outlets: tuple[Outlet, ...] = ()
+        self._output_threads: tuple[OutputThread, ...] = ()
         self._lock = threading.RLock()
         self._started = False
-        self._rehearsing: threading.Thread | None = None
+        self._preloading: threading.Thread | None = None
         self._cut_short = math.inf
         self._stopping = threading.Event()
         self._capturing = _thread("capture", self._capture)
@@ -67,30 +67,32 @@ class Pipeline:
         for sink in sinks:
             self.add_sink(sink)
 
-    def start(self, rehearse: bool = False) -> None:
-        """`rehearse` loads the kernels while a camera connects, even if it then fails to."""
-        if rehearse and self.source.feed.live:
+    def start(self, preload: bool = False) -> None:
+        """`preload` loads the kernels while a camera connects, even if it then fails to."""
+        if preload and self.source.info.live:
             blank = av.VideoFrame.from_ndarray(np.full((96, 64), 32, np.uint8), "yuv420p")
-            self._rehearsing = _thread("enhance", lambda: self._warm_up(blank))
-            self._rehearsing.start()
+            self._preloading = _thread("enhance", lambda: self._warm_up(blank))
+            self._preloading.start()
         with self._lock:
             self._started = True
-            for outlet in self._outlets:
-                outlet.thread.start()
+            for output_thread in self._output_threads:
+                output_thread.thread.start()
         self._enhancing.start()
         self._capturing.start()
 
     def stop(self) -> None:
         """End the run early, and let the sinks finish. It does not wait."""
-        self._end(Ending.INTERRUPTED)
+        self._end(EndReason.INTERRUPTED)
 
     def wait(self, timeout: float | None = None) -> bool:
         """Whether the run is over and every sink is closed. `error` then says if it failed."""
         deadline = None if timeout is None else monotonic() + timeout
         if not self._stopping.wait(timeout):
             return False
-        awaited = [o for o in self._outlets if not (o.sink.may_stall and self._out_of_patience())]
-        return _join([outlet.thread for outlet in awaited], deadline)
+        awaited = [
+            o for o in self._output_threads if not (o.sink.may_stall and self._stop_timed_out())
+        ]
+        return _join([output_thread.thread for output_thread in awaited], deadline)
 
     def join(self, timeout: float | None = None) -> bool:
         """After `wait`: whether the source is closed too, and no thread of ours is left."""
@@ -107,63 +109,67 @@ class Pipeline:
                 self.remove_sink(sink)
                 on_error(error)
 
-        outlet = Outlet(sink, self.source, self._meter, failed)
+        output_thread = OutputThread(sink, self.source, self._meter, failed)
         with self._lock:
-            self._outlets += (outlet,)
+            self._output_threads += (output_thread,)
             if self._stopping.is_set():
-                outlet.finish(Ending.COMPLETE)
+                output_thread.finish(EndReason.COMPLETE)
             if self._started:
-                outlet.thread.start()
+                output_thread.thread.start()
 
     def remove_sink(self, sink: Sink) -> None:
         """The sink is closed on its own thread, soon after."""
         with self._lock:
-            for outlet in self._outlets:
-                if outlet.sink is sink:
-                    outlet.finish(Ending.COMPLETE)
-            self._outlets = tuple(outlet for outlet in self._outlets if outlet.sink is not sink)
+            for output_thread in self._output_threads:
+                if output_thread.sink is sink:
+                    output_thread.finish(EndReason.COMPLETE)
+            self._output_threads = tuple(
+                output_thread
+                for output_thread in self._output_threads
+                if output_thread.sink is not sink
+            )
 
-    def readings(self) -> Readings:
+    def stats(self) -> PipelineStats:
         return self._meter.read()
 
-    def _out_of_patience(self) -> bool:
+    def _stop_timed_out(self) -> bool:
         return monotonic() - self._cut_short > _STALL_SECONDS
 
-    def _end(self, ending: Ending) -> None:
+    def _end(self, ending: EndReason) -> None:
         with self._lock:
-            if ending is not Ending.COMPLETE:
+            if ending is not EndReason.COMPLETE:
                 self._cut_short = min(self._cut_short, monotonic())
             self._stopping.set()
             self._captured.close(discard=True)
             self.status, self.latest = Status(State.ENDED, str(self.error or "")), None
-            for outlet in self._outlets:
-                outlet.finish(ending)
+            for output_thread in self._output_threads:
+                output_thread.finish(ending)
 
     def _fail(self, error: Exception) -> None:
         with self._lock:
             if self.error is None and not isinstance(error, ReaderGone):
                 self.error = error
-            self._end(Ending.INTERRUPTED if self.error is None else Ending.FAILED)
+            self._end(EndReason.INTERRUPTED if self.error is None else EndReason.FAILED)
 
     def _capture(self) -> None:
         try:
             with closing(self.source.read(self._stopping)) as items:
-                self._take_in(
-                    once_warm(items, self._first_picture) if self.source.feed.live else items
+                self._admit(
+                    after_warm_up(items, self._first_picture) if self.source.info.live else items
                 )
         except Exception as error:
             self._fail(error)
         self._captured.close()
         self._stopping.wait()
-        _join([outlet.thread for outlet in self._outlets], None)
+        _join([output_thread.thread for output_thread in self._output_threads], None)
         self.source.close()
 
-    def _first_picture(self, shot: Shot) -> None:
+    def _first_picture(self, source_frame: SourceFrame) -> None:
         self.has_picture = True
-        if self._rehearsing is not None:
-            self._rehearsing.join()
-        if isinstance(shot.image, av.VideoFrame):
-            self._warm_up(shot.image)
+        if self._preloading is not None:
+            self._preloading.join()
+        if isinstance(source_frame.image, av.VideoFrame):
+            self._warm_up(source_frame.image)
 
     def _warm_up(self, frame: av.VideoFrame) -> None:
         if (enhancer := self.enhancer) is not None:
@@ -174,51 +180,55 @@ class Pipeline:
             except Exception as error:
                 self._fail(error)
 
-    def _take_in(self, items: Iterable[Shot | Sound | Status]) -> None:
+    def _admit(self, items: Iterable[SourceFrame | Sound | Status]) -> None:
         for item in items:
             if self._stopping.is_set():
                 return
-            if isinstance(item, Shot):
-                if self._span.first is None:
-                    self._span.first, self.has_picture = item.time, True
-                if self._span.is_over(item.time):
+            if isinstance(item, SourceFrame):
+                if self._time_limit.first is None:
+                    self._time_limit.first, self.has_picture = item.time, True
+                if self._time_limit.is_over(item.time):
                     return
                 self._meter.captured(item)
                 if self._rate_limit.admits(item.time):
                     self._captured.put(item)
-            elif not self._span.is_over(item.time):
+            elif not self._time_limit.is_over(item.time):
                 self._captured.put(item)
 
     def _enhance(self) -> None:
         try:
             while not self._captured.finished:
                 item = self._captured.get(_NOTICE_SECONDS)
-                if isinstance(item, Shot):
+                if isinstance(item, SourceFrame):
                     self._process(item)
                 elif isinstance(item, Sound):
                     self._send(item)
                 elif item is not None:
                     self._announce(item)
-                elif self.source.feed.live and self._span.is_over(self._now()):
+                elif self.source.info.live and self._time_limit.is_over(self._now()):
                     break
                 elif self.status.state is not State.LIVE:
                     self._announce(self.status)
         except Exception as error:
             self._fail(error)
-        self._end(Ending.COMPLETE)
+        self._end(EndReason.COMPLETE)
 
-    def _process(self, shot: Shot) -> None:
+    def _process(self, source_frame: SourceFrame) -> None:
         start = monotonic()
-        image, enhancer = shot.image, self.enhancer
+        image, enhancer = source_frame.image, self.enhancer
         if isinstance(image, av.VideoFrame):
             image = self._size_limit.fit(image)
-        if enhancer is not None and self.source.feed.stills:
+        if enhancer is not None and self.source.info.stills:
             enhancer.reset()
-        enhanced = image if enhancer is None else enhancer.process(image, shot.time)
-        pair = Pair(image, enhanced, shot.time, shot.name, shot.arrived)
-        self._meter.enhanced(monotonic() - start, shot.time - (self._span.first or 0.0))
+        enhanced = image if enhancer is None else enhancer.process(image, source_frame.time)
+        pair = FramePair(
+            image, enhanced, source_frame.time, source_frame.name, source_frame.arrived
+        )
+        self._meter.enhanced(
+            monotonic() - start, source_frame.time - (self._time_limit.first or 0.0)
+        )
         returned = self._clock_offset is not None
-        self._clock_offset = shot.time - shot.arrived
+        self._clock_offset = source_frame.time - source_frame.arrived
         self.latest = pair
         if self.status.state is not State.LIVE:
             if returned:
@@ -239,9 +249,9 @@ class Pipeline:
                 self.latest = None
         self._send(status)
 
-    def _send(self, item: Pair | Sound | Status) -> None:
-        for outlet in self._outlets:
-            outlet.channel.put(item)
+    def _send(self, item: FramePair | Sound | Status) -> None:
+        for output_thread in self._output_threads:
+            output_thread.channel.put(item)
 
 
 def _thread(name: str, work: Callable[[], None]) -> threading.Thread:

@@ -5,7 +5,7 @@ from collections import deque
 from dataclasses import dataclass, replace
 from time import monotonic
 
-from rtenhance.media.stream import Shot
+from rtenhance.media.stream import SourceFrame
 
 _RECENT_SECONDS = 2.0
 _RECENT_FRAMES = 240
@@ -13,7 +13,7 @@ _DELAY_SMOOTHING = 0.1  # the newest frame's share of the delay shown
 
 
 @dataclass(slots=True)
-class Readings:
+class PipelineStats:
     """Counts and seconds are totals since the start."""
 
     frames_in: int = 0
@@ -32,22 +32,22 @@ class Readings:
 
 class Meter:
     def __init__(self) -> None:
-        self._totals = Readings()
+        self._totals = PipelineStats()
         self._recent: deque[float] = deque(maxlen=_RECENT_FRAMES)
         self._lock = threading.Lock()
 
-    def read(self) -> Readings:
+    def read(self) -> PipelineStats:
         now = monotonic()
         with self._lock:
             recent = [moment for moment in self._recent if now - moment < _RECENT_SECONDS]
             span = recent[-1] - recent[0] if recent else 0.0
             return replace(self._totals, rate=(len(recent) - 1) / span if span else 0.0)
 
-    def captured(self, shot: Shot) -> None:
+    def captured(self, source_frame: SourceFrame) -> None:
         with self._lock:
-            self._totals.frames_in += 1 + shot.skipped
-            self._totals.frames_dropped += shot.skipped
-            self._totals.decode_seconds += shot.decode_seconds
+            self._totals.frames_in += 1 + source_frame.skipped
+            self._totals.frames_dropped += source_frame.skipped
+            self._totals.decode_seconds += source_frame.decode_seconds
 
     def enhanced(self, seconds: float, position: float) -> None:
         with self._lock:

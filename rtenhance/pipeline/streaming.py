@@ -6,7 +6,7 @@ from typing import Any
 
 from rtenhance.enhancer import Enhancer
 from rtenhance.errors import BadInput
-from rtenhance.media.stream import Pair
+from rtenhance.media.stream import FramePair
 from rtenhance.pipeline.channel import Channel
 from rtenhance.pipeline.loop import Pipeline
 from rtenhance.sinks.base import Sink
@@ -17,11 +17,11 @@ _WAKE_SECONDS = 0.2  # Windows takes Ctrl-C only between waits
 _CLOSING_SECONDS = 1.0
 
 
-class _Handover(Sink):
+class _QueueSink(Sink):
     def __init__(self, live: bool) -> None:
-        self.channel: Channel[Pair] = Channel(live, lambda: None, pictures=2)
+        self.channel: Channel[FramePair] = Channel(live, lambda: None, pictures=2)
 
-    def write(self, pair: Pair) -> None:
+    def write(self, pair: FramePair) -> None:
         self.channel.put(pair)
 
     def close(self) -> None:
@@ -65,16 +65,16 @@ def stream(
 
 
 def _frames(source: Source, enhancer: Enhancer) -> Generator[Any, None, None]:
-    handover = _Handover(source.feed.live)
-    pipeline = Pipeline(source, enhancer, [handover])
+    queue_sink = _QueueSink(source.info.live)
+    pipeline = Pipeline(source, enhancer, [queue_sink])
     pipeline.start()
     try:
-        while not handover.channel.finished:
-            if (pair := handover.channel.get(_WAKE_SECONDS)) is not None:
+        while not queue_sink.channel.finished:
+            if (pair := queue_sink.channel.get(_WAKE_SECONDS)) is not None:
                 yield pair.enhanced
         if pipeline.error is not None:
             raise pipeline.error
     finally:
         pipeline.stop()
-        handover.channel.close(discard=True)
+        queue_sink.channel.close(discard=True)
         pipeline.join(_CLOSING_SECONDS)

@@ -15,7 +15,7 @@ REALM = "rtenhance"
 # An address that fails this often is refused, right password or not, until the time has passed.
 MAX_FAILURES = 10
 LOCKOUT_SECONDS = 30.0
-_MOST_ADDRESSES = 4096
+_MAX_ADDRESSES = 4096
 
 
 def is_loopback(host: str) -> bool:
@@ -58,7 +58,7 @@ class Access:
             count = self._recent_failures(address)
             self._failures[address] = (count + 1, time.monotonic())
             self._failures.move_to_end(address)
-            if len(self._failures) > _MOST_ADDRESSES:
+            if len(self._failures) > _MAX_ADDRESSES:
                 self._failures.popitem(last=False)
 
     def is_locked_out(self, address: str) -> bool:

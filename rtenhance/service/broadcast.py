@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Self
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.service.contract import CLOCK_RATE, Feed, Packet
+from rtenhance.service.contract import CLOCK_RATE, Packet, Rendition
 
 log = logging.getLogger(__name__)
 
@@ -23,13 +23,15 @@ class TooManyViewers(RtenhanceError):
 
 
 class Viewer:
-    """A bounded queue of one feed. It starts at a keyframe, and after overflowing resumes at one.
+    """A bounded queue of one rendition. It starts at a keyframe, and again after an overflow.
 
     Read it from a thread with `take`, or from asyncio with `await next()`. Close it when done.
     """
 
-    def __init__(self, broadcast: "Broadcast", feed: Feed, kind: str, seconds: float) -> None:
-        self.feed = feed
+    def __init__(
+        self, broadcast: "Broadcast", rendition: Rendition, kind: str, seconds: float
+    ) -> None:
+        self.rendition = rendition
         self.kind = kind
         self.closed = False
         self._broadcast = broadcast
@@ -46,7 +48,7 @@ class Viewer:
         with self._changed:
             resume, self._overflowed = self._overflowed, False
         if resume:  # only now, or a stalled viewer would cost everyone a keyframe each overflow
-            self._broadcast.request_keyframe(self.feed)
+            self._broadcast.request_keyframe(self.rendition)
         with self._changed:
             self._changed.wait_for(lambda: self._packets or self.closed, timeout)
             packets = list(self._packets)
@@ -81,7 +83,9 @@ class Viewer:
         """Queue `packet` if the viewer can use it. Returns how many packets that made it lose."""
         with self._changed:
             lost = 0
-            if self._packets and self.feed.is_jpeg:  # each stands alone: only the newest matters
+            if (
+                self._packets and self.rendition.is_jpeg
+            ):  # each stands alone: only the newest matters
                 self._empty()
             elif self._packets and self._would_overflow(packet):
                 lost = len(self._packets)
@@ -117,13 +121,13 @@ class Viewer:
 
 
 class Broadcast:
-    """The viewers of one camera. It tells the worker which feeds have any."""
+    """The viewers of one camera. It tells the worker which renditions have any."""
 
     def __init__(
         self,
         name: str,
-        want: Callable[[frozenset[Feed]], None],
-        request_keyframe: Callable[[Feed], None],
+        want: Callable[[frozenset[Rendition]], None],
+        request_keyframe: Callable[[Rendition], None],
     ) -> None:
         self.request_keyframe = request_keyframe
         self.packets_lost = 0
@@ -133,9 +137,11 @@ class Broadcast:
         self._closed = False
         self._lock = threading.Lock()
 
-    def subscribe(self, feed: Feed, kind: str, seconds: float = _BACKLOG_SECONDS) -> Viewer:
+    def subscribe(
+        self, rendition: Rendition, kind: str, seconds: float = _BACKLOG_SECONDS
+    ) -> Viewer:
         """A new viewer that may fall `seconds` behind. `kind` is its label in the metrics."""
-        viewer = Viewer(self, feed, kind, seconds)
+        viewer = Viewer(self, rendition, kind, seconds)
         with self._lock:
             if self._closed:
                 viewer.closed = True
@@ -143,7 +149,7 @@ class Broadcast:
             if len(self._viewers) >= MAX_VIEWERS:
                 raise TooManyViewers(f"camera {self._name} already has {MAX_VIEWERS} viewers")
             self._replace((*self._viewers, viewer))
-        self.request_keyframe(feed)
+        self.request_keyframe(rendition)
         return viewer
 
     def forget(self, viewer: Viewer) -> None:
@@ -152,7 +158,7 @@ class Broadcast:
 
     def deliver(self, packet: Packet) -> None:
         for viewer in self._viewers:
-            if viewer.feed is packet.feed and (lost := viewer.offer(packet)):
+            if viewer.rendition is packet.rendition and (lost := viewer.offer(packet)):
                 self.packets_lost += lost
                 log.warning(
                     "%s: a %s viewer is too slow, and loses frames", self._name, viewer.kind
@@ -169,7 +175,7 @@ class Broadcast:
             viewer.close()
 
     def _replace(self, viewers: tuple[Viewer, ...]) -> None:
-        before = {viewer.feed for viewer in self._viewers}
+        before = {viewer.rendition for viewer in self._viewers}
         self._viewers = viewers
-        if (feeds := frozenset(viewer.feed for viewer in viewers)) != before:
-            self._want(feeds)
+        if (renditions := frozenset(viewer.rendition for viewer in viewers)) != before:
+            self._want(renditions)

@@ -15,8 +15,8 @@ class Camera:
         self.tuning = settings.tuning
         self.broadcast = Broadcast(
             name,
-            lambda feeds: self.worker.want(feeds),
-            lambda feed: self.worker.request_keyframe(feed),
+            lambda renditions: self.worker.want(renditions),
+            lambda rendition: self.worker.request_keyframe(rendition),
         )
         self.worker = make_worker(name, settings, self.broadcast.deliver)
 

@@ -15,7 +15,7 @@ from rtenhance.service.settings import CameraSettings, Tuning
 CLOCK_RATE = 90_000
 
 
-class Feed(StrEnum):
+class Rendition(StrEnum):
     """An encoding of a camera. Each is made once for all its viewers, and not at all for none."""
 
     VIDEO = "video"  # H.264, with AAC where the camera has sound
@@ -26,11 +26,11 @@ class Feed(StrEnum):
 
     @property
     def is_jpeg(self) -> bool:
-        return self in (Feed.JPEG, Feed.PAIR_JPEG)
+        return self in (Rendition.JPEG, Rendition.PAIR_JPEG)
 
     @property
     def is_pair(self) -> bool:
-        return self in (Feed.PAIR_VIDEO, Feed.PAIR_JPEG)
+        return self in (Rendition.PAIR_VIDEO, Rendition.PAIR_JPEG)
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +43,7 @@ class Sound:
 
 
 @dataclass(frozen=True, slots=True)
-class Layout:
+class StreamFormat:
     """What a decoder or muxer must know. It changes only at a video keyframe, and seldom: when a
     camera that has only shown its placeholder delivers its first picture or its first sound."""
 
@@ -60,8 +60,8 @@ class Packet:
     H.264 has start codes, no reordering, and its parameter sets before every keyframe.
     """
 
-    feed: Feed
-    layout: Layout
+    rendition: Rendition
+    stream_format: StreamFormat
     data: bytes
     pts: int  # in 1/CLOCK_RATE s; it rises within video and within sound, and keeps wall-clock time
     keyframe: bool = False  # a viewer can start here: never true of sound
@@ -104,10 +104,10 @@ class Worker(Protocol):
     def tune(self, tuning: Tuning) -> None:
         """Use these settings, which have been checked, from the next frame on."""
 
-    def want(self, feeds: frozenset[Feed]) -> None:
-        """Encode these feeds and no others. Each begins with a keyframe."""
+    def want(self, renditions: frozenset[Rendition]) -> None:
+        """Encode these renditions and no others. Each begins with a keyframe."""
 
-    def request_keyframe(self, feed: Feed) -> None:
+    def request_keyframe(self, rendition: Rendition) -> None:
         """Deliver a keyframe within a second, even if the camera is slow or down."""
 
     def snapshot(self, original: bool) -> bytes | None:

@@ -58,10 +58,10 @@ class Supervisor:
             recorder.start()
 
     def stop(self) -> None:
-        _all_at_once(recorder.stop for recorder in self._recorders.values())
+        _in_parallel(recorder.stop for recorder in self._recorders.values())
         for camera in self.cameras.values():
             camera.broadcast.close()
-        _all_at_once(camera.worker.stop for camera in self.cameras.values())
+        _in_parallel(camera.worker.stop for camera in self.cameras.values())
 
     def report(self, camera: Camera) -> Report:
         status, recorder = camera.worker.status(), self._recorders.get(camera.name)
@@ -77,7 +77,7 @@ class Supervisor:
         )
 
 
-def _all_at_once(calls: Iterable[Callable[[], None]]) -> None:
+def _in_parallel(calls: Iterable[Callable[[], None]]) -> None:
     """Each may wait a moment, and the waits must not add up."""
     threads = [Thread(target=call, name="stop", daemon=True) for call in calls]
     for thread in threads:

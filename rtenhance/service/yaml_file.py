@@ -93,7 +93,7 @@ def _decode(data: bytes) -> str:
 def parse(text: str) -> Node:
     lines = text.split("\n")
     for number, line in enumerate(lines, 1):
-        if fault := _unseen_fault(line):
+        if fault := _invisible_character_error(line):
             raise LineError(number, fault)
     # YAML refuses a tab on a line that is otherwise empty or a comment, which nobody can see.
     text = "\n".join("" if line.lstrip()[:1] in ("", "#") else line.rstrip() for line in lines)
@@ -115,7 +115,7 @@ def parse(text: str) -> Node:
         ) from None
 
 
-def _unseen_fault(line: str) -> str | None:
+def _invisible_character_error(line: str) -> str | None:
     """What pasting from a web page brings, and YAML's own message would not explain."""
     if odd := _ODD_INDENT.match(line):
         kind = "a tab" if odd[1] == "\t" else f"a special space (U+{ord(odd[1]):04X})"

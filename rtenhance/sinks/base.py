@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from rtenhance.media.stream import Feed, Pair, Sound, Status
+from rtenhance.media.stream import FramePair, Sound, Status, StreamInfo
 
 
 class ReaderGone(Exception):
@@ -20,11 +20,11 @@ class Sink(ABC):
 
     may_stall = False  # a reader can block it for ever, so a run that is stopped does not wait
 
-    def open(self, feed: Feed) -> None:  # noqa: B027
+    def open(self, info: StreamInfo) -> None:  # noqa: B027
         """The first picture is about to be written."""
 
     @abstractmethod
-    def write(self, pair: Pair) -> None:
+    def write(self, pair: FramePair) -> None:
         """Take the next picture. Its size may differ from the one before."""
 
     def write_sound(self, sound: Sound) -> None:  # noqa: B027

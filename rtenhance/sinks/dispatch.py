@@ -6,37 +6,39 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from rtenhance.errors import BadInput
-from rtenhance.media.stream import Feed
+from rtenhance.media.stream import StreamInfo
 from rtenhance.media.urls import redact, scheme_of
 from rtenhance.sinks.base import Sink
-from rtenhance.sinks.file.dispatch import open_local
+from rtenhance.sinks.file.dispatch import open_file_sink
 from rtenhance.sinks.pipe import PipeSink
 from rtenhance.sinks.publish import SCHEMES, PublishSink
 from rtenhance.sinks.virtualcam import VirtualCamera
 
 
-def is_local(output: str) -> bool:
+def is_path(output: str) -> bool:
     """Whether it names a file or a folder."""
     return output not in ("window", "virtualcam", "-") and scheme_of(output) is None
 
 
-def open_sinks(outputs: Sequence[str], label: str, feed: Feed, source: Path | None) -> list[Sink]:
+def open_sinks(
+    outputs: Sequence[str], label: str, info: StreamInfo, source: Path | None
+) -> list[Sink]:
     """`source` is the input's file or folder, which no output may overwrite."""
-    places = [os.path.normcase(os.path.realpath(o)) if is_local(o) else o for o in outputs]
+    places = [os.path.normcase(os.path.realpath(o)) if is_path(o) else o for o in outputs]
     for index, place in enumerate(places):
         if place in places[:index]:
             raise BadInput(f"the output {redact(outputs[index])} is named twice")
-    return [_open_sink(output, label, feed, source) for output in outputs]
+    return [_open_sink(output, label, info, source) for output in outputs]
 
 
-def _open_sink(output: str, label: str, feed: Feed, source: Path | None) -> Sink:
-    if is_local(output):
-        return open_local(output, source, feed)
+def _open_sink(output: str, label: str, info: StreamInfo, source: Path | None) -> Sink:
+    if is_path(output):
+        return open_file_sink(output, source, info)
     if output == "window":
         from rtenhance.sinks.window.sink import Window  # loads SDL
 
         return Window(label)
-    if feed.stills:
+    if info.stills:
         raise BadInput(
             f"the output {redact(output)} takes video: send pictures to a file or folder"
         )

@@ -2,8 +2,8 @@
 
 from time import monotonic, sleep
 
-_LONGEST_PAUSE = 1.0  # seconds; a gap in the file is cut to this, so that stopping stays quick
-_MOST_CATCHING_UP = 0.2
+_MAX_PAUSE = 1.0  # seconds; a gap in the file is cut to this, so that stopping stays quick
+_MAX_CATCHING_UP = 0.2
 
 
 class Pace:
@@ -16,7 +16,7 @@ class Pace:
         if self._time is None:
             self._due = now
         else:
-            step = min(time - self._time, _LONGEST_PAUSE)
-            self._due = max(self._due + step, now - _MOST_CATCHING_UP)
+            step = min(time - self._time, _MAX_PAUSE)
+            self._due = max(self._due + step, now - _MAX_CATCHING_UP)
         self._time = time
         sleep(max(self._due - now, 0))

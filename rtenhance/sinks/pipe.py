@@ -10,14 +10,14 @@ import av
 from av.container import OutputContainer
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.media.stream import Feed, Pair
+from rtenhance.media.stream import FramePair, StreamInfo
 from rtenhance.sinks.base import ReaderGone
 from rtenhance.sinks.encoding.base import EncodedSink
 
 # Without the second, video would wait for the sound's encoder.
-AT_ONCE = {"flush_packets": "1", "max_interleave_delta": "1"}
+UNBUFFERED = {"flush_packets": "1", "max_interleave_delta": "1"}
 # With its length given, a reader has a frame without waiting for the start of the next.
-_TRANSPORT_STREAM = AT_ONCE | {"omit_video_pes_length": "0", "pes_payload_size": "0"}
+_TRANSPORT_STREAM = UNBUFFERED | {"omit_video_pes_length": "0", "pes_payload_size": "0"}
 
 
 class _Descriptor:
@@ -57,12 +57,12 @@ class PipeSink(EncodedSink):
     def _open_container(self) -> OutputContainer:
         return av.open(self._pipe, "w", self._container, container_options=self._options)
 
-    def open(self, feed: Feed) -> None:
+    def open(self, info: StreamInfo) -> None:
         # What has no known end, such as standard input, may well be a camera: add no delay.
-        endless = feed.frames is None and feed.seconds is None
-        super().open(replace(feed, live=feed.live or endless))
+        endless = info.frames is None and info.seconds is None
+        super().open(replace(info, live=info.live or endless))
 
-    def write(self, pair: Pair) -> None:
+    def write(self, pair: FramePair) -> None:
         super().write(pair)
         self._check()
 

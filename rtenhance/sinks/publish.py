@@ -8,12 +8,12 @@ import sys
 from dataclasses import replace
 from time import monotonic
 
-from rtenhance.media.connection_errors import Backoff, Fault, Stage
-from rtenhance.media.stream import Feed, Pair, Sound
+from rtenhance.media.connection_errors import Backoff, Stage, StreamError
+from rtenhance.media.stream import FramePair, Sound, StreamInfo
 from rtenhance.media.urls import parse_url
 from rtenhance.sinks.base import ReaderGone, Sink
 from rtenhance.sinks.pace import Pace
-from rtenhance.sinks.pipe import AT_ONCE, PipeSink
+from rtenhance.sinks.pipe import UNBUFFERED, PipeSink
 
 log = logging.getLogger("rtenhance")
 
@@ -21,13 +21,13 @@ SCHEMES = ("rtsp", "rtsps", "rtmp", "rtmps")
 
 _CLOSING_SECONDS = 12.0  # longer than the publisher's own timeouts
 _STEADY_SECONDS = 5.0
-_LEAST_PAUSE = 1.5  # seconds; each attempt starts a process
+_MIN_PAUSE = 1.5  # seconds; each attempt starts a process
 
 
 class _Session(PipeSink):
     """One connection to the server, by way of a publisher process."""
 
-    def __init__(self, url: str, feed: Feed) -> None:
+    def __init__(self, url: str, info: StreamInfo) -> None:
         self.began = monotonic()
         self.accepted = False
         self._process = subprocess.Popen(
@@ -39,12 +39,12 @@ class _Session(PipeSink):
         )
         assert self._process.stdin is not None
         self._process.stdin.write(f"{json.dumps(url)}\n".encode())  # an argument would show in `ps`
-        super().__init__(self._process.stdin.fileno(), "nut", AT_ONCE | {"write_index": "0"})
+        super().__init__(self._process.stdin.fileno(), "nut", UNBUFFERED | {"write_index": "0"})
         # Servers expect a stream like a camera's, with sound that they all take.
-        tracks = tuple(replace(track, template=None) for track in feed.sound_tracks[:1])
-        self.open(replace(feed, live=True, sound_tracks=tracks))
+        tracks = tuple(replace(track, template=None) for track in info.sound_tracks[:1])
+        self.open(replace(info, live=True, sound_tracks=tracks))
 
-    def finish(self) -> Fault | None:
+    def finish(self) -> StreamError | None:
         self.close()
         try:
             report, _ = self._process.communicate(timeout=_CLOSING_SECONDS)
@@ -54,9 +54,9 @@ class _Session(PipeSink):
         lines = [json.loads(line) for line in report.splitlines()]
         self.accepted = None in lines
         if lines and lines[-1] is not None:
-            return Fault(Stage(lines[-1][0]), lines[-1][1])
+            return StreamError(Stage(lines[-1][0]), lines[-1][1])
         if self._process.returncode:
-            return Fault(Stage.CONNECTION, "the connection was lost")
+            return StreamError(Stage.CONNECTION, "the connection was lost")
         return None
 
 
@@ -74,14 +74,14 @@ class PublishSink(Sink):
         self._ever_accepted = False
         self._retry_at = 0.0
 
-    def open(self, feed: Feed) -> None:
-        self._feed = feed
+    def open(self, info: StreamInfo) -> None:
+        self._info = info
 
-    def write(self, pair: Pair) -> None:
-        if not self._feed.live:
+    def write(self, pair: FramePair) -> None:
+        if not self._info.live:
             self._pace.wait_for(pair.time)
         if self._session is None and monotonic() >= self._retry_at:
-            self._session = _Session(self._url, self._feed)
+            self._session = _Session(self._url, self._info)
         if self._session is not None:
             try:
                 self._session.write(pair)
@@ -94,14 +94,14 @@ class PublishSink(Sink):
 
     def close(self) -> None:
         session, self._session = self._session, None
-        if session is None or (fault := session.finish()) is None:
+        if session is None or (failure := session.finish()) is None:
             return
         self._ever_accepted |= session.accepted
-        if not (self._feed.live and self._ever_accepted):
-            raise fault.about(f"cannot publish to {self._label}")
+        if not (self._info.live and self._ever_accepted):
+            raise failure.about(f"cannot publish to {self._label}")
         if session.accepted:
-            log.warning("%s: %s; trying again", self._label, fault)
+            log.warning("%s: %s; trying again", self._label, failure)
             if monotonic() - session.began > _STEADY_SECONDS:
                 self._backoff.reset()
-        self._retry_at = monotonic() + max(self._backoff.after(fault), _LEAST_PAUSE)
+        self._retry_at = monotonic() + max(self._backoff.after(failure), _MIN_PAUSE)
         gc.collect()  # a sound encoder's threads would otherwise pile up, attempt after attempt

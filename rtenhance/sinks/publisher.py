@@ -18,9 +18,9 @@ from urllib.parse import quote, unquote
 import av
 from av.container import InputContainer
 
-from rtenhance.media.connection_errors import network_fault
+from rtenhance.media.connection_errors import network_error
 from rtenhance.media.urls import Url, parse_url
-from rtenhance.sinks.pipe import AT_ONCE
+from rtenhance.sinks.pipe import UNBUFFERED
 
 _ENDS_LOGIN = str.maketrans("", "", "/?#")
 _MICROSECONDS = "5000000"
@@ -41,7 +41,7 @@ def _address(url: Url) -> str:
 
 def _forward(source: InputContainer, url: Url) -> None:
     container, options = _PROTOCOLS[url.scheme.removesuffix("s")]
-    with av.open(_address(url), "w", container, container_options=options | AT_ONCE) as server:
+    with av.open(_address(url), "w", container, container_options=options | UNBUFFERED) as server:
         streams = [server.add_stream_from_template(stream) for stream in source.streams]
         server.start_encoding()
         print(json.dumps(None), flush=True)
@@ -59,8 +59,8 @@ def _main(pipe: BinaryIO) -> None:
         try:
             _forward(source, url)
         except av.FFmpegError as error:
-            fault = network_fault(error, url)
-            print(json.dumps([fault.stage, str(fault)]), flush=True)
+            failure = network_error(error, url)
+            print(json.dumps([failure.stage, str(failure)]), flush=True)
 
 
 if __name__ == "__main__":

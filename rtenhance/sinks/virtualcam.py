@@ -9,7 +9,7 @@ import av
 from rtenhance.errors import RtenhanceError
 from rtenhance.media.clock import DEFAULT_RATE
 from rtenhance.media.colour_tags import BT601_TAG
-from rtenhance.media.stream import Feed, Pair
+from rtenhance.media.stream import FramePair, StreamInfo
 from rtenhance.sinks.base import Sink
 from rtenhance.sinks.letterbox import Letterbox
 from rtenhance.sinks.pace import Pace
@@ -33,15 +33,15 @@ class VirtualCamera(Sink):
         self._camera: Any = None
         self._pace = Pace()
 
-    def open(self, feed: Feed) -> None:
-        self._feed = feed
+    def open(self, info: StreamInfo) -> None:
+        self._info = info
 
-    def write(self, pair: Pair) -> None:
+    def write(self, pair: FramePair) -> None:
         assert isinstance(pair.enhanced, av.VideoFrame)
         if self._camera is None:
             self._begin(pair.enhanced)
         planes = self._box.fit(pair.enhanced).to_ndarray()
-        if not self._feed.live:
+        if not self._info.live:
             self._pace.wait_for(pair.time)
         self._camera.send(planes)
 
@@ -59,7 +59,7 @@ class VirtualCamera(Sink):
             self._camera = self._library.Camera(
                 self._box.width,
                 self._box.height,
-                float(self._feed.rate or DEFAULT_RATE),
+                float(self._info.rate or DEFAULT_RATE),
                 fmt=self._library.PixelFormat.I420,
             )
         except RuntimeError as error:

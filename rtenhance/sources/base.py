@@ -5,16 +5,16 @@ from collections.abc import Generator
 from threading import Event
 from typing import TypeAlias
 
-from rtenhance.media.stream import Feed, Shot, Sound, Status
+from rtenhance.media.stream import Sound, SourceFrame, Status, StreamInfo
 
-Items: TypeAlias = Generator[Shot | Sound | Status, None, None]
+Items: TypeAlias = Generator[SourceFrame | Sound | Status, None, None]
 
 
 class Source(ABC):
     """The constructor refuses what it can at once, and never waits for a network."""
 
     label: str  # for messages: it never holds a password
-    feed: Feed  # `live` and `stills` are fixed; the rest may be refined until the first shot
+    info: StreamInfo  # `live` and `stills` are fixed; the rest may change until the first frame
     skipped = 0  # files of a folder that could not be read, each with a warning
 
     @abstractmethod

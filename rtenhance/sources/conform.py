@@ -16,7 +16,7 @@ from rtenhance.media.frame import PLANAR_FORMATS, check_size
 Step = tuple[str, str]
 
 # By the signs of the display matrix's top left four entries.
-_TURNS: dict[tuple[int, ...], tuple[Step, ...]] = {
+_ROTATIONS: dict[tuple[int, ...], tuple[Step, ...]] = {
     (-1, 0, 0, 1): (("hflip", ""),),
     (1, 0, 0, -1): (("vflip", ""), ("copy", "")),
     (-1, 0, 0, -1): (("vflip", ""), ("hflip", "")),
@@ -49,7 +49,7 @@ class Conformer:
         """The frames that are ready. `aspect` is the shape of a pixel. `frame` is retagged."""
         check_size(frame.width, frame.height)
         if self._turn is None or frame.key_frame:
-            self._turn = _turn_of(frame) or self._turn or ()
+            self._turn = _rotation_of(frame) or self._turn or ()
         # Once seen, it stays in the chain: mixed material would otherwise rebuild it all the time.
         self._interlaced |= frame.interlaced_frame
         _tag(frame)
@@ -137,7 +137,7 @@ def _tag(frame: av.VideoFrame) -> None:
         frame.color_trc = _UNSPECIFIED_TAG
 
 
-def _turn_of(frame: av.VideoFrame) -> tuple[Step, ...]:
+def _rotation_of(frame: av.VideoFrame) -> tuple[Step, ...]:
     angle = np.radians(frame.rotation)
     corner = np.array([np.cos(angle), -np.sin(angle), np.sin(angle), np.cos(angle)])
     # Only the matrix tells of mirroring. PyAV frees the name of a PNG frame's colour profile twice
@@ -147,7 +147,7 @@ def _turn_of(frame: av.VideoFrame) -> tuple[Step, ...]:
             matrix = SideDataContainer(frame)[Type.DISPLAYMATRIX]  # type: ignore[call-arg]
             corner = np.frombuffer(bytes(matrix), np.int32)[[0, 1, 3, 4]].astype(float)
     signs = np.sign(corner) * (np.abs(corner) > np.abs(corner).max() / 16)
-    return _TURNS.get(tuple(int(sign) for sign in signs), ())
+    return _ROTATIONS.get(tuple(int(sign) for sign in signs), ())
 
 
 def _build(frame: av.VideoFrame, steps: tuple[Step, ...], live: bool) -> Graph:

@@ -5,7 +5,7 @@ from threading import Event
 from time import monotonic
 
 from rtenhance.demo.camera import NightScene
-from rtenhance.media.stream import Feed, Shot
+from rtenhance.media.stream import SourceFrame, StreamInfo
 from rtenhance.sources.base import Items, Source
 
 RATE = 30
@@ -23,17 +23,17 @@ class DemoSource(Source):
         if seconds is None and not live:
             seconds = _CLIP_SECONDS
         frames = None if seconds is None else max(round(seconds * RATE), 1)
-        self.feed = Feed(live=live, frames=frames, seconds=seconds, rate=Fraction(RATE))
+        self.info = StreamInfo(live=live, frames=frames, seconds=seconds, rate=Fraction(RATE))
         self._size = size
 
     def read(self, stop: Event) -> Items:
         scene = NightScene(*self._size, RATE)
         index, start = 0, monotonic()
-        while not stop.is_set() and (self.feed.frames is None or index < self.feed.frames):
+        while not stop.is_set() and (self.info.frames is None or index < self.info.frames):
             began = monotonic()
             frame = scene.frame(index)
-            yield Shot(frame, index / RATE, decode_seconds=monotonic() - began)
+            yield SourceFrame(frame, index / RATE, decode_seconds=monotonic() - began)
             index += 1
-            if self.feed.live:
+            if self.info.live:
                 index = max(index, int((monotonic() - start) * RATE))
                 stop.wait(start + index / RATE - monotonic())

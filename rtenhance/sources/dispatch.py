@@ -71,13 +71,13 @@ def open_source(
         return LiveSource(address, persistent)
     path = local_path(text)
     if not persistent:
-        return open_standard_input() if path is None else _open_local(path)
+        return open_standard_input() if path is None else _open_path(path)
     if path is None or not path.is_file():
         raise BadInput(f"{text}: a camera's source must be a URL, a webcam, a video file or demo")
     return LiveSource(FileAddress(path), persistent)
 
 
-def _open_local(path: Path) -> Source:
+def _open_path(path: Path) -> Source:
     from rtenhance.sources.file.pictures import (
         PictureSource,  # a camera starts sooner without Pillow
     )

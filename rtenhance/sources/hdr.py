@@ -23,7 +23,7 @@ _DISPLAY_GAMMA = 2.4
 _KNEE = 0.5
 _STEPS = 4096
 _CODES = 1024
-_MOST_BANDS = 8
+_MAX_BANDS = 8
 _BT2020_TO_BT709 = np.array(
     [[1.6605, -0.5876, -0.0728], [-0.1246, 1.1329, -0.0083], [-0.0182, -0.1006, 1.1187]], np.float32
 )
@@ -165,5 +165,5 @@ def to_sdr(frame: av.VideoFrame) -> av.VideoFrame:
         np.eye(3, dtype=np.float32) if narrow else _BT2020_TO_BT709,
     )
     rows = (frame.height + 1) // 2
-    run_bands(_tone_map, rows, min(usable_cores(), _MOST_BANDS, rows), arguments)
+    run_bands(_tone_map, rows, min(usable_cores(), _MAX_BANDS, rows), arguments)
     return result

@@ -45,7 +45,7 @@ def compare(*arguments):
     return CliRunner().invoke(app, ["compare", *arguments], catch_exceptions=False).stdout
 
 
-def findings(*arguments):
+def outcome(*arguments):
     document = json.loads(compare(*arguments, "--json"), parse_constant=pytest.fail)
     return document, {row["method"]: row for row in document["results"]}
 
@@ -53,7 +53,7 @@ def findings(*arguments):
 def test_compare_picture_scores_what_enhance_gives():
     model = write_model("model.npz")
     options = "--reference", "bright.png", "--niqe", model, "--set", "gamma=0.7"
-    _, rows = findings("dark.png", "-m", "gamma,agc", *options)
+    _, rows = outcome("dark.png", "-m", "gamma,agc", *options)
     assert list(rows) == ["input", "gamma", "agc"]
     expected = metrics.peak_signal_noise_ratio(BRIGHT, enhance(DARK, "gamma", gamma=0.7))
     assert rows["gamma"]["psnr"] == pytest.approx(expected)
@@ -72,12 +72,12 @@ def test_compare_picture_sheet_holds_each_result():
 
 
 def test_compare_picture_json_has_null_for_what_is_not_finite():
-    _, rows = findings("small.png", "-m", "agc", "--reference", "small.png")
+    _, rows = outcome("small.png", "-m", "agc", "--reference", "small.png")
     assert rows["input"]["psnr"] is rows["input"]["ssim"] is None
 
 
 def test_compare_clip_shows_what_the_normaliser_does():
-    document, rows = findings("dark.mkv", "-m", "gamma", "-o", "new/folder/")
+    document, rows = outcome("dark.mkv", "-m", "gamma", "-o", "new/folder/")
     assert document["times"] == pytest.approx([index / 25 for index in range(FRAMES)])
     assert len(rows["gamma"]["brightness"]) == FRAMES
     assert rows["gamma"]["step_unsteadied"] > 2 * rows["gamma"]["step"]
@@ -87,7 +87,7 @@ def test_compare_clip_shows_what_the_normaliser_does():
 
 
 def test_compare_clip_with_a_reference_for_a_while():
-    document, rows = findings(
+    document, rows = outcome(
         "dark.mkv", "-m", "gamma", "--reference", "short.mkv", "--duration", "0.1"
     )
     assert len(document["times"]) == 3

@@ -76,8 +76,8 @@ def run_and_interrupt(address, source, output):
 def test_run_on_cluster_resumes_from_finished_chunks(cluster, source, tmp_path):
     output = tmp_path / "out.mp4"
     cluster.call(run_and_interrupt, cluster.address, source, output)
-    pieces = sorted(tmp_path.rglob("*.chunk"))
-    assert len(pieces) >= 3
+    chunk_files = sorted(tmp_path.rglob("*.chunk"))
+    assert len(chunk_files) >= 3
     done = command(cluster, source, output)
     assert done.returncode == 0, done.stderr
     assert "of 8 chunks are done already" in done.stderr

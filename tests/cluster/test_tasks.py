@@ -18,11 +18,11 @@ def in_chunks(source, target, seconds, duration=None, **enhancer):
     """The number of chunks, and the warnings."""
     folder = target.with_suffix(".work")
     folder.mkdir()
-    order = tasks.Order(source, target, folder, enhancer, duration)
+    file_task = tasks.FileTask(source, target, folder, enhancer, duration)
     cuts = plan(source, seconds, duration)
     for index, chunk in reversed(list(enumerate(cuts.chunks))):
-        tasks.enhance_chunk(order, index, chunk)
-    return len(cuts.chunks), tasks.join(order, cuts)
+        tasks.enhance_chunk(file_task, index, chunk)
+    return len(cuts.chunks), tasks.join(file_task, cuts)
 
 
 def sound_of(path):

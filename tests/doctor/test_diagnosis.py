@@ -59,8 +59,8 @@ def test_diagnose_codec(camera, monkeypatch):
 
 
 def test_diagnose_first_frame(camera, monkeypatch):
-    monkeypatch.setattr(live._Decoding, "_shots", lambda *_: [])
-    monkeypatch.setattr(live, "PICTURE_PATIENCE", 0.2)
+    monkeypatch.setattr(live._Decoding, "_source_frames", lambda *_: [])
+    monkeypatch.setattr(live, "PICTURE_TIMEOUT", 0.2)
     assert failing_step(camera.url) == STEPS[:6]
 
 

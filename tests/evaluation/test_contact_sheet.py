@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from rtenhance.evaluation import drawing, plot
-from rtenhance.evaluation.contact_sheet import Sheet
+from rtenhance.evaluation.contact_sheet import ContactSheet
 
 MAGENTA = (255, 0, 255)
 
@@ -24,7 +24,7 @@ def patches(image):
     ],
 )
 def test_place_shows_each_picture_whole_and_apart(size, shown):
-    sheet = Sheet(list("abcdefghi"), size, (1920, 1080))
+    sheet = ContactSheet(list("abcdefghi"), size, (1920, 1080))
     for label in "abcdefghi":
         sheet.place(label, np.full((*size[::-1], 3), MAGENTA, np.uint8))
     assert patches(sheet.image) == [shown] * 9
@@ -32,14 +32,14 @@ def test_place_shows_each_picture_whole_and_apart(size, shown):
 
 
 def test_place_letterboxes_a_picture_of_a_new_shape():
-    sheet = Sheet(["a"], (300, 200), (1920, 1080))
+    sheet = ContactSheet(["a"], (300, 200), (1920, 1080))
     for shape in ((200, 300, 3), (50, 50, 3)):
         sheet.place("a", np.full(shape, MAGENTA, np.uint8))
     assert patches(sheet.image) == [(200, 200)]
 
 
 def test_caption_drops_the_notes_that_do_not_fit():
-    sheets = [Sheet(["a"], (300, 200), (1920, 1080)) for _ in range(3)]
+    sheets = [ContactSheet(["a"], (300, 200), (1920, 1080)) for _ in range(3)]
     sheets[1].caption("a", ["1 ms"])
     sheets[2].caption("a", ["1 ms", "far too long " * 9])
     assert not np.array_equal(sheets[0].image, sheets[1].image)

@@ -1,20 +1,20 @@
 import pytest
 
 from rtenhance.errors import BadInput
-from rtenhance.evaluation.selection import choose
+from rtenhance.evaluation.selection import select_methods
 from rtenhance.methods import names
 
 
 def test_choose_all():
-    assert tuple(choose(["all"], {})) == names()
+    assert tuple(select_methods(["all"], {})) == names()
 
 
 def test_choose_keeps_the_order_and_drops_repeats():
-    assert list(choose(["msr, clahe", "msr", "agc"], {})) == ["msr", "clahe", "agc"]
+    assert list(select_methods(["msr, clahe", "msr", "agc"], {})) == ["msr", "clahe", "agc"]
 
 
 def test_choose_gives_a_setting_to_each_method_that_has_it():
-    chosen = choose(["msr", "gamma", "agc"], {"msr.clipped": "0.2", "clipped": "0.1"})
+    chosen = select_methods(["msr", "gamma", "agc"], {"msr.clipped": "0.2", "clipped": "0.1"})
     assert chosen == {"msr": {"clipped": "0.2"}, "gamma": {"clipped": "0.1"}, "agc": {}}
 
 
@@ -31,4 +31,4 @@ def test_choose_gives_a_setting_to_each_method_that_has_it():
 )
 def test_choose_refuses(methods, settings, message):
     with pytest.raises(BadInput, match=message):
-        choose(methods, settings)
+        select_methods(methods, settings)

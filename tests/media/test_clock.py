@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rtenhance.media.clock import OutputClock, fine_base
+from rtenhance.media.clock import OutputClock, fine_time_base
 
 STEP = Fraction(1, 25)
 ticks = st.integers(-(2**33), 2**33) | st.integers(-9000, 9000)
@@ -76,7 +76,7 @@ def test_tick_live_keeps_wall_time_across_a_reconnection():
 
 
 @given(st.integers(1, 2000), st.integers(1, 200_000))
-def test_fine_base_holds_every_timestamp_and_a_millisecond(numerator, denominator):
+def test_fine_time_base_holds_every_timestamp_and_a_millisecond(numerator, denominator):
     base = Fraction(numerator, denominator)
-    assert (base / fine_base(base)).denominator == 1
-    assert fine_base(base) <= Fraction(1, 10_000)
+    assert (base / fine_time_base(base)).denominator == 1
+    assert fine_time_base(base) <= Fraction(1, 10_000)

@@ -1,6 +1,6 @@
 import threading
 
-from rtenhance.media.stream import Shot, Sound
+from rtenhance.media.stream import Sound, SourceFrame
 from rtenhance.pipeline import channel as module
 from rtenhance.pipeline.channel import Channel
 
@@ -15,10 +15,10 @@ def test_channel_live_drops_the_oldest_pictures_and_keeps_the_sound(monkeypatch)
     drops = []
     channel = Channel(True, lambda: drops.append(1), pictures=2)
     for time in range(5):
-        channel.put(Shot(None, time))
+        channel.put(SourceFrame(None, time))
         channel.put(Sound(time, ()))
     items = drain(channel)
-    assert [item.time for item in items if isinstance(item, Shot)] == [3, 4]
+    assert [item.time for item in items if isinstance(item, SourceFrame)] == [3, 4]
     assert sum(isinstance(item, Sound) for item in items) == 5
     assert len(drops) == 3
 
@@ -27,9 +27,9 @@ def test_channel_live_passes_over_stale_pictures_but_never_the_newest(monkeypatc
     channel = Channel(True, lambda: None)
     monkeypatch.setattr(module, "monotonic", lambda: 0.0)
     for time in range(3):
-        channel.put(Shot(None, time))
+        channel.put(SourceFrame(None, time))
     monkeypatch.setattr(module, "monotonic", lambda: 1.0)
-    assert [shot.time for shot in drain(channel)] == [2]
+    assert [source_frame.time for source_frame in drain(channel)] == [2]
 
 
 def test_channel_live_is_bounded_with_sound_alone():
@@ -41,8 +41,8 @@ def test_channel_live_is_bounded_with_sound_alone():
 
 def test_channel_of_a_file_waits_for_room():
     channel = Channel(False, None, pictures=1)
-    channel.put(Shot(None, 0))
-    writer = threading.Thread(target=channel.put, args=(Shot(None, 1),))
+    channel.put(SourceFrame(None, 0))
+    writer = threading.Thread(target=channel.put, args=(SourceFrame(None, 1),))
     writer.start()
     writer.join(0.05)
     assert writer.is_alive()

@@ -6,7 +6,7 @@ import pytest
 
 from rtenhance.errors import RtenhanceError
 from rtenhance.media.frame import blank_like, view
-from rtenhance.media.stream import Feed, Shot, Sound, State, Status
+from rtenhance.media.stream import Sound, SourceFrame, State, Status, StreamInfo
 from rtenhance.sinks.base import ReaderGone
 from rtenhance.sources.base import Source
 from tests.support.collector import Collector, flowing
@@ -14,17 +14,17 @@ from tests.support.dark import dark_frame
 from tests.support.waiting import wait_for
 
 
-def shot(index):
+def source_frame(index):
     frame = dark_frame(16, 16)
     frame.pts, frame.time_base = index, Fraction(1, 100)
-    return Shot(frame, index / 100)
+    return SourceFrame(frame, index / 100)
 
 
 class Script(Source):
     label = "script"
 
     def __init__(self, script, live=False):
-        self.feed, self._script, self.closed = Feed(live=live), script, False
+        self.info, self._script, self.closed = StreamInfo(live=live), script, False
 
     def read(self, stop):
         return self._script(stop)
@@ -34,13 +34,13 @@ class Script(Source):
 
 
 def clip(count):
-    return Script(lambda _stop: (shot(index) for index in range(count)))
+    return Script(lambda _stop: (source_frame(index) for index in range(count)))
 
 
 def camera():
     def script(stop):
         for index in range(1 << 30):
-            yield shot(index)
+            yield source_frame(index)
             stop.wait(0.005)
 
     return Script(script, live=True)
@@ -77,8 +77,8 @@ def test_pipeline_file_waits_for_its_slowest_sink():
     for sink in (quick, slow):
         assert [pair.original.pts for pair in sink.pairs] == list(range(60))
         assert sink.ending == "closed"
-    readings = pipeline.readings()
-    assert (readings.frames_in, readings.frames_out, readings.frames_dropped) == (60, 60, 0)
+    stats = pipeline.stats()
+    assert (stats.frames_in, stats.frames_out, stats.frames_dropped) == (60, 60, 0)
     assert source.closed
 
 
@@ -86,7 +86,7 @@ def test_pipeline_duration_and_early_sound():
     def script(_stop):
         for index in range(100):
             yield Sound(index / 100, ())
-            yield shot(index)
+            yield source_frame(index)
 
     with flowing(Script(script), sink := Collector(), duration=0.3) as pipeline:
         assert pipeline.wait(60)
@@ -101,7 +101,7 @@ def test_pipeline_stuck_sink_costs_the_others_nothing_and_resumes_with_fresh_fra
         gate.set()
         wait_for(lambda: len(stuck.pairs) > 1)
     assert stuck.pairs[1].time > recent
-    assert pipeline.readings().output_dropped > 20
+    assert pipeline.stats().output_dropped > 20
 
 
 def test_pipeline_slow_enhancer_gets_the_newest_frame_and_drops_are_counted():
@@ -109,7 +109,7 @@ def test_pipeline_slow_enhancer_gets_the_newest_frame_and_drops_are_counted():
     with flowing(camera(), sink := Collector(), enhancer=painter) as pipeline:
         sink.more(1)
         painter.gate.clear()
-        wait_for(lambda: pipeline.readings().frames_dropped > 30)
+        wait_for(lambda: pipeline.stats().frames_dropped > 30)
         painter.gate.set()
         sink.more(3)
     times = [pair.time for pair in sink.pairs]
@@ -142,9 +142,9 @@ def test_pipeline_repeats_the_notice_while_down_and_counts_the_return():
     back = threading.Event()
 
     def script(stop):
-        yield from (shot(0), shot(1), Status(State.DOWN, "gone"))
+        yield from (source_frame(0), source_frame(1), Status(State.DOWN, "gone"))
         back.wait(60)
-        yield shot(500)
+        yield source_frame(500)
         stop.wait()
 
     with flowing(Script(script, live=True), sink := Collector()) as pipeline:
@@ -154,12 +154,12 @@ def test_pipeline_repeats_the_notice_while_down_and_counts_the_return():
         wait_for(lambda: pipeline.status.state is State.LIVE)
     times = [notice.time for notice in sink.notices if notice.state is State.DOWN]
     assert times == sorted(set(times))
-    assert pipeline.readings().reconnects == 1
+    assert pipeline.stats().reconnects == 1
 
 
 def test_pipeline_duration_runs_out_while_the_camera_is_down():
     def script(stop):
-        yield from (shot(0), shot(1), Status(State.DOWN, "gone"))
+        yield from (source_frame(0), source_frame(1), Status(State.DOWN, "gone"))
         stop.wait()
 
     with flowing(Script(script, live=True), sink := Collector(), duration=0.3) as pipeline:

@@ -6,7 +6,7 @@ import pytest
 from av.video.reformatter import ColorRange
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.media.stream import Feed, Pair
+from rtenhance.media.stream import FramePair, StreamInfo
 from rtenhance.sinks.virtualcam import VirtualCamera
 from tests.support.needs import need_module
 
@@ -16,7 +16,7 @@ def black(width, height):
     planes[:height] = 0
     frame = av.VideoFrame.from_ndarray(planes, "yuv420p")
     frame.color_range = ColorRange.JPEG
-    return Pair(frame, frame, 0)
+    return FramePair(frame, frame, 0)
 
 
 def opened_with(monkeypatch, driver):
@@ -24,7 +24,7 @@ def opened_with(monkeypatch, driver):
     library = need_module("pyvirtualcam", "virtualcam")
     monkeypatch.setattr(library.camera, "BACKENDS", {"test": driver})
     sink = VirtualCamera()
-    sink.open(Feed(live=True))
+    sink.open(StreamInfo(live=True))
     return sink
 
 

@@ -6,15 +6,19 @@ from rtenhance.sources.demo import DemoSource
 
 
 def test_read_clip_gives_every_frame():
-    shots = list(DemoSource(seconds=0.2, size=(64, 48)).read(Event()))
-    assert [shot.time for shot in shots] == [index / 30 for index in range(6)]
-    assert [shot.image.time for shot in shots] == [shot.time for shot in shots]
+    source_frames = list(DemoSource(seconds=0.2, size=(64, 48)).read(Event()))
+    assert [source_frame.time for source_frame in source_frames] == [
+        index / 30 for index in range(6)
+    ]
+    assert [source_frame.image.time for source_frame in source_frames] == [
+        source_frame.time for source_frame in source_frames
+    ]
 
 
 def test_read_live_keeps_to_the_clock_until_stopped():
     stop, start = Event(), monotonic()
-    shots = DemoSource(live=True, size=(64, 48)).read(stop)
-    last = list(islice(shots, 10))[-1]
+    source_frames = DemoSource(live=True, size=(64, 48)).read(stop)
+    last = list(islice(source_frames, 10))[-1]
     assert 0.3 <= last.time <= monotonic() - start
     stop.set()
-    assert list(shots) == []
+    assert list(source_frames) == []

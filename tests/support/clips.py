@@ -8,7 +8,7 @@ import numpy as np
 
 from rtenhance.media.frame import view
 from rtenhance.pipeline import Pipeline
-from rtenhance.sinks.file.dispatch import open_local
+from rtenhance.sinks.file.dispatch import open_file_sink
 from rtenhance.sources.file.pictures import PictureSource
 from rtenhance.sources.file.stills import is_picture
 from rtenhance.sources.file.videofile import VideoFileSource
@@ -158,7 +158,9 @@ def convert(path, output, enhancer=None, **options):
     """Run the real pipeline. With no enhancer the picture passes through."""
     path = Path(path)
     source = PictureSource(path) if path.is_dir() or is_picture(path) else VideoFileSource(path)
-    pipeline = Pipeline(source, enhancer, [open_local(str(output), path, source.feed)], **options)
+    pipeline = Pipeline(
+        source, enhancer, [open_file_sink(str(output), path, source.info)], **options
+    )
     pipeline.start()
     assert pipeline.wait(300)
     assert pipeline.join(30)

@@ -10,11 +10,11 @@ from tests.support.waiting import wait_for
 class Collector(Sink):
     def __init__(self, each=None):
         self.pairs, self.sounds, self.notices = [], [], []
-        self.feed = self.ending = None
+        self.info = self.ending = None
         self._each = each
 
-    def open(self, feed):
-        self.feed = feed
+    def open(self, info):
+        self.info = info
 
     def write(self, pair):
         if self._each:

@@ -12,7 +12,7 @@ import numpy as np
 
 from rtenhance.service import h264
 from rtenhance.service.camera import Camera
-from rtenhance.service.contract import CLOCK_RATE, Feed, Layout, Packet, Sound, Status
+from rtenhance.service.contract import CLOCK_RATE, Packet, Rendition, Sound, Status, StreamFormat
 from rtenhance.service.settings import CameraSettings
 
 FPS = 25
@@ -53,7 +53,7 @@ class Encoding:
         self._video.pix_fmt, self._video.time_base = "yuv420p", Fraction(1, FPS)
         self._video.gop_size, self._video.thread_count = FPS, 1
         self._video.options = {"preset": "ultrafast", "tune": "zerolatency", "forced-idr": "1"}
-        self._aac, self._sound, self._samples, self._layout = None, None, None, None
+        self._aac, self._sound, self._samples, self._stream_format = None, None, None, None
         if sound:
             self._aac = av.CodecContext.create("aac", "w")
             self._aac.sample_rate, self._aac.layout, self._aac.format = SOUND_RATE, "mono", "fltp"
@@ -63,13 +63,13 @@ class Encoding:
     def packets(self, number, keyframe=False):
         picture = self._picture(number, keyframe)
         data = bytes(picture)
-        if self._layout is None:
-            self._layout = Layout(*self._size, h264.parameter_sets(data), self._sound)
+        if self._stream_format is None:
+            self._stream_format = StreamFormat(*self._size, h264.parameter_sets(data), self._sound)
         pts = number * CLOCK_RATE // FPS
-        yield Packet(Feed.VIDEO, self._layout, data, pts, picture.is_keyframe)
+        yield Packet(Rendition.VIDEO, self._stream_format, data, pts, picture.is_keyframe)
         for frame in self._tone(number / FPS) if self._aac else ():
             pts = frame.pts * CLOCK_RATE // SOUND_RATE
-            yield Packet(Feed.VIDEO, self._layout, bytes(frame), pts, is_sound=True)
+            yield Packet(Rendition.VIDEO, self._stream_format, bytes(frame), pts, is_sound=True)
 
     def _picture(self, number, keyframe):
         width, height = self._size
@@ -120,10 +120,10 @@ class ScriptedWorker:
     def status(self):
         return Status(state=self.state)
 
-    def want(self, feeds):
-        self.wanted = feeds
+    def want(self, renditions):
+        self.wanted = renditions
 
-    def request_keyframe(self, feed):
+    def request_keyframe(self, rendition):
         self.keyframe_requests += 1
         self._keyframe = True
 

@@ -6,7 +6,7 @@ import time
 
 from rtenhance.service.broadcast import TooManyViewers, Viewer
 from rtenhance.service.camera import Camera
-from rtenhance.service.contract import CLOCK_RATE, Feed, Packet
+from rtenhance.service.contract import CLOCK_RATE, Packet, Rendition
 from rtenhance.service.recording.archive import Archive
 from rtenhance.service.recording.segment import Segment
 
@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 _BACKLOG_SECONDS = 15.0  # a disk may stall this long, as one that spins up does, and lose nothing
 _PRUNE_SECONDS = 30.0
 _STOP_SECONDS = 5.0
-_LEAST_SEGMENTS = 10  # within the size limit, so that deleting one never takes most of the past
+_MIN_SEGMENTS = 10  # within the size limit, so that deleting one never takes most of the past
 _PROOF_TICKS = 0.8 * CLOCK_RATE  # after a failure, pictures have reached the disk by then
 
 
@@ -69,7 +69,7 @@ class Recorder:
             if self._camera.worker.status().state == "live":
                 try:
                     return self._camera.broadcast.subscribe(
-                        Feed.VIDEO, "recording", _BACKLOG_SECONDS
+                        Rendition.VIDEO, "recording", _BACKLOG_SECONDS
                     )
                 except TooManyViewers as error:
                     self._report("record to", error)
@@ -87,11 +87,11 @@ class Recorder:
             return
         age = packet.pts - self._segment.start
         if packet.is_sound and age < 0 and self._previous is not None:
-            if packet.layout == self._previous.layout:
+            if packet.stream_format == self._previous.stream_format:
                 self._previous.write(packet)
             return
         self._segment.write(packet)
-        if packet.is_sound or packet.layout.sound is None or age > CLOCK_RATE:
+        if packet.is_sound or packet.stream_format.sound is None or age > CLOCK_RATE:
             self._close_previous()
         if not packet.is_sound and self._segment.size() and age >= _PROOF_TICKS:
             self._clear("record to")
@@ -99,9 +99,9 @@ class Recorder:
     def _ends_segment(self, keyframe: Packet) -> bool:
         return (
             self._segment is None
-            or keyframe.layout != self._segment.layout
+            or keyframe.stream_format != self._segment.stream_format
             or not 0 < keyframe.pts - self._segment.start < self._segment_ticks
-            or self._segment.size() >= self._archive.max_bytes / _LEAST_SEGMENTS
+            or self._segment.size() >= self._archive.max_bytes / _MIN_SEGMENTS
         )
 
     def _close_previous(self) -> None:

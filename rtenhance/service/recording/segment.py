@@ -29,17 +29,17 @@ class Segment:
 
     def __init__(self, path: Path, first: Packet) -> None:
         self.path = path
-        self.layout = first.layout
+        self.stream_format = first.stream_format
         self.start = first.pts
         self._file = path.open("r+b", buffering=0)  # follows the file if its folder is moved
         self._container = av.open(self._file, "w", format="mp4", container_options=_OPTIONS)
         self._video = self._container.add_mux_stream(
             "h264",
-            width=self.layout.width,
-            height=self.layout.height,
+            width=self.stream_format.width,
+            height=self.stream_format.height,
             time_base=Fraction(1, CLOCK_RATE),
         )
-        if sound := self.layout.sound:
+        if sound := self.stream_format.sound:
             # Only a stream with an encoder can be given a configuration. The encoder is never fed.
             self._sound = self._container.add_stream("aac", sound.rate, layout=f"{sound.channels}c")
         self._picture: av.Packet[Stream] | None = None
@@ -50,7 +50,7 @@ class Segment:
         ticks = packet.pts - self.start
         if not packet.is_sound:
             self._write_picture(packet, ticks)
-        elif sound := self.layout.sound:
+        elif sound := self.stream_format.sound:
             samples = round(ticks * sound.rate / CLOCK_RATE)
             if samples > self._latest[True]:
                 frame = self._timed(packet, self._sound, samples, sound.rate)
@@ -78,7 +78,7 @@ class Segment:
         self._picture = self._timed(packet, self._video, ticks, CLOCK_RATE)
         # When sound ends a fragment, the muxer would guess the last picture's duration, and so
         # move the next picture. Holding one back tells it. Without sound it never has to guess.
-        if self.layout.sound is None:
+        if self.stream_format.sound is None:
             self._release_picture()
 
     def _release_picture(self) -> None:

@@ -11,8 +11,8 @@ from typing import Any
 import ray
 from ray.exceptions import GetTimeoutError, RayActorError, RayError
 
-from rtenhance.service.contract import Deliver, Feed, Status
-from rtenhance.service.remote.actor import Orders
+from rtenhance.service.contract import Deliver, Rendition, Status
+from rtenhance.service.remote.actor import DesiredState
 from rtenhance.service.remote.splice import Splice
 from rtenhance.service.settings import CameraSettings, Tuning
 from rtenhance.service.worker.outputs import explain
@@ -42,19 +42,19 @@ class RemoteWorker:
         self._splice = Splice(name, deliver)
         self._actor: Any = None
         self._status = Status()
-        self._told: str | None = None  # the problem last logged
+        self._last_reported: str | None = None  # the problem last logged
         self._relaying = False  # the actor's packets, and not our own placeholder
-        self._patient_until = 0.0
+        self._stop_deadline = 0.0
         self._tuning = settings.tuning
-        self._feeds: frozenset[Feed] = frozenset()
-        self._keyframes: set[Feed] = set()
+        self._renditions: frozenset[Rendition] = frozenset()
+        self._keyframes: set[Rendition] = set()
         self._ordering = threading.Lock()
         self._snapping = threading.Lock()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"relay {name}", daemon=True)
 
     def start(self) -> None:
-        self._patient_until = monotonic() + _START_SECONDS
+        self._stop_deadline = monotonic() + _START_SECONDS
         self._thread.start()
 
     def stop(self) -> None:
@@ -68,12 +68,12 @@ class RemoteWorker:
     def tune(self, tuning: Tuning) -> None:
         self._tuning = tuning
 
-    def want(self, feeds: frozenset[Feed]) -> None:
-        self._feeds = feeds
+    def want(self, renditions: frozenset[Rendition]) -> None:
+        self._renditions = renditions
 
-    def request_keyframe(self, feed: Feed) -> None:
+    def request_keyframe(self, rendition: Rendition) -> None:
         with self._ordering:
-            self._keyframes.add(feed)
+            self._keyframes.add(rendition)
 
     def snapshot(self, original: bool) -> bytes | None:
         with self._snapping, contextlib.suppress(RayError):  # one at a time leaves video a thread
@@ -112,9 +112,9 @@ class RemoteWorker:
             ray.kill(actor)
 
     def _exchange(self) -> None:
-        feeds = self._feeds if self._relaying else frozenset()
+        renditions = self._renditions if self._relaying else frozenset()
         keyframes = self._take_keyframes() if self._relaying else frozenset()
-        call = self._actor.exchange.remote(Orders(self._tuning, feeds, keyframes))
+        call = self._actor.exchange.remote(DesiredState(self._tuning, renditions, keyframes))
         packets, status = self._await(call, self._while_silent)
         for packet in packets if self._relaying else ():
             self._splice.forward(packet)
@@ -147,12 +147,12 @@ class RemoteWorker:
         if self._stopping.is_set():
             raise _Stopping
         connecting = self._status.state == "connecting"
-        if not (self._relaying or (connecting and monotonic() < self._patient_until)):
+        if not (self._relaying or (connecting and monotonic() < self._stop_deadline)):
             self._splice.request_keyframes(self._take_keyframes())
             message = "Connecting to the camera" if connecting else "Camera offline"
-            self._splice.stand_in(message, self._feeds)
+            self._splice.send_placeholder(message, self._renditions)
 
-    def _take_keyframes(self) -> frozenset[Feed]:
+    def _take_keyframes(self) -> frozenset[Rendition]:
         with self._ordering:
             asked, self._keyframes = frozenset(self._keyframes), set()
         return asked
@@ -161,8 +161,8 @@ class RemoteWorker:
         if relaying != self._relaying:
             self._relaying = relaying
             self._splice.cut()
-            for feed in Feed:
-                self.request_keyframe(feed)
+            for rendition in Rendition:
+                self.request_keyframe(rendition)
 
     def _fail(self, problem: str) -> None:
         self._relay(False)
@@ -173,10 +173,10 @@ class RemoteWorker:
         before, self._status = self._status, status
         if status.state == "live" != before.state:
             log.info("%s: live", self._name)
-            self._told = None
-        if status.problem and status.problem != self._told:
+            self._last_reported = None
+        if status.problem and status.problem != self._last_reported:
             log.warning("%s: %s", self._name, status.problem)
-            self._told = status.problem
+            self._last_reported = status.problem
 
 
 def _cause(error: Exception) -> str:

@@ -7,15 +7,15 @@ import av
 from av.video.reformatter import ColorRange
 
 from rtenhance.media.stream import SoundTrack
-from rtenhance.service.contract import CLOCK_RATE, Deliver, Feed, Packet, Status
-from rtenhance.service.worker.renditions import FeedSink, Known
+from rtenhance.service.contract import CLOCK_RATE, Deliver, Packet, Rendition, Status
+from rtenhance.service.worker.renditions import CameraFormat, RenditionSink
 
-_STAND_IN_SECONDS = 0.2
+_PLACEHOLDER_SECONDS = 0.2
 
 
 @dataclass
 class _Timeline:
-    """One feed's time. Each new maker of packets starts its own clock."""
+    """One rendition's time. Each new maker of packets starts its own clock."""
 
     shift: int | None = None  # None until the new maker's first keyframe
     latest: dict[bool, int] = field(default_factory=dict)  # pts, by whether it is of sound
@@ -41,14 +41,14 @@ class Splice:
 
     def __init__(self, name: str, deliver: Deliver) -> None:
         self._deliver = deliver
-        self._known = Known(name, threads=1)
-        self._timelines = {feed: _Timeline() for feed in Feed}
-        self._stand_ins: dict[Feed, FeedSink] = {}
+        self._known = CameraFormat(name, threads=1)
+        self._timelines = {rendition: _Timeline() for rendition in Rendition}
+        self._placeholders: dict[Rendition, RenditionSink] = {}
         self._due = 0.0
 
     def cut(self) -> None:
         """What follows comes from another maker."""
-        self._stand_ins = {}
+        self._placeholders = {}
         for timeline in self._timelines.values():
             timeline.shift = None
 
@@ -61,23 +61,24 @@ class Splice:
             self._known.frame.color_range = ColorRange.MPEG
 
     def forward(self, packet: Packet) -> None:
-        if sound := packet.layout.sound:
+        if sound := packet.stream_format.sound:
             self._known.sound = SoundTrack(sound.rate, sound.channels)
-        if placed := self._timelines[packet.feed].place(packet):
+        if placed := self._timelines[packet.rendition].place(packet):
             self._deliver(placed)
 
-    def request_keyframes(self, feeds: frozenset[Feed]) -> None:
-        for feed in feeds & self._stand_ins.keys():
-            self._stand_ins[feed].request_keyframe()
+    def request_keyframes(self, renditions: frozenset[Rendition]) -> None:
+        for rendition in renditions & self._placeholders.keys():
+            self._placeholders[rendition].request_keyframe()
 
-    def stand_in(self, message: str, feeds: frozenset[Feed]) -> None:
+    def send_placeholder(self, message: str, renditions: frozenset[Rendition]) -> None:
         """Send the placeholder, if it is time for another frame of it."""
         if monotonic() < self._due:
             return
-        self._due = monotonic() + _STAND_IN_SECONDS
-        self._stand_ins = {
-            feed: self._stand_ins.get(feed) or FeedSink(feed, self._known, self.forward, sound=True)
-            for feed in feeds
+        self._due = monotonic() + _PLACEHOLDER_SECONDS
+        self._placeholders = {
+            rendition: self._placeholders.get(rendition)
+            or RenditionSink(rendition, self._known, self.forward, sound=True)
+            for rendition in renditions
         }
-        for sink in self._stand_ins.values():
-            sink.stand_in(message)
+        for sink in self._placeholders.values():
+            sink.send_placeholder(message)

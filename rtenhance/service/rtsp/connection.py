@@ -10,9 +10,9 @@ from rtenhance.service.rtsp import sdp
 from rtenhance.service.rtsp.login import Login
 from rtenhance.service.rtsp.messages import (
     Headers,
-    Refusal,
     Request,
     RequestParser,
+    RtspError,
     choose_channels,
     response,
 )
@@ -55,7 +55,7 @@ class Connection:
                         await self._handle(request)
                     await self._writer.drain()
                     await asyncio.sleep(0)  # neither call above yields while there is more to do
-        except Refusal as refusal:
+        except RtspError as refusal:
             self._writer.write(response(refusal.status, None))
         except OSError:  # the deadline, or a broken connection
             pass
@@ -71,7 +71,7 @@ class Connection:
         try:
             headers, body = await self._answer(request)
             reply = response(200, request.sequence, headers, body)
-        except Refusal as refusal:
+        except RtspError as refusal:
             reply = response(refusal.status, request.sequence, refusal.headers)
         if self._writer.is_closing():
             raise ConnectionResetError
@@ -83,15 +83,15 @@ class Connection:
 
     async def _answer(self, request: Request) -> tuple[Headers, bytes]:
         if request.sequence is None:
-            raise Refusal(400)
+            raise RtspError(400)
         if request.method != "OPTIONS":
             self._login.check(request)
             self._keep_alive()
         if "require" in request.headers:  # such as ONVIF's back channel: clients retry without
-            raise Refusal(551, [("Unsupported", request.headers["require"])])
+            raise RtspError(551, [("Unsupported", request.headers["require"])])
         named = request.headers.get("session", "").partition(";")[0].strip()
         if named and (self._session is None or named != self._session.id):
-            raise Refusal(454)
+            raise RtspError(454)
         headers: Headers = ()
         match request.method:
             case "OPTIONS":
@@ -108,29 +108,29 @@ class Connection:
                 self._end_session()
             case "GET_PARAMETER" | "SET_PARAMETER":
                 if request.body.strip():  # an empty one is a keep-alive
-                    raise Refusal(451)
+                    raise RtspError(451)
             case "ANNOUNCE" | "RECORD":
-                raise Refusal(405, [("Allow", _METHODS)])
+                raise RtspError(405, [("Allow", _METHODS)])
             case _:
-                raise Refusal(501)
+                raise RtspError(501)
         if self._session is not None and self._session.tracks:
             headers = [*headers, ("Session", f"{self._session.id};timeout={IDLE_SECONDS}")]
         return headers, b""
 
     async def _describe(self, request: Request) -> tuple[Headers, bytes]:
         if len(request.path) != 1:
-            raise Refusal(404)
+            raise RtspError(404)
         session = self._session_for(request.path[0])
         name = session.camera.name
         base = f"{request.origin}/{quote(name)}/"
-        body = sdp.describe(name, await session.layout())
+        body = sdp.describe(name, await session.stream_format())
         return [("Content-Base", base), ("Content-Type", "application/sdp")], body
 
     async def _set_up(self, request: Request) -> Headers:
         if len(request.path) not in (1, 2):
-            raise Refusal(404)
+            raise RtspError(404)
         if self._playing:
-            raise Refusal(455)
+            raise RtspError(455)
         session = self._session_for(request.path[0])
         control = request.path[1] if len(request.path) == 2 else None
         taken = {n for key, t in session.tracks.items() if key != control for n in t.channels}
@@ -159,10 +159,10 @@ class Connection:
 
     def _session_for(self, name: str) -> Session:
         if name not in self._cameras:
-            raise Refusal(404)
+            raise RtspError(404)
         if self._session is not None and self._session.camera.name != name:
             if self._session.tracks:
-                raise Refusal(455)
+                raise RtspError(455)
             self._end_session()
         if self._session is None:
             self._session = Session(self._cameras[name], self._h264)
@@ -170,7 +170,7 @@ class Connection:
 
     def _ready_session(self) -> Session:
         if self._session is None or not self._session.tracks:
-            raise Refusal(455)
+            raise RtspError(455)
         return self._session
 
     def _pause(self, session: Session) -> None:

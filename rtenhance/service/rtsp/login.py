@@ -5,7 +5,7 @@ import re
 import secrets
 
 from rtenhance.service.access import REALM, Access, same
-from rtenhance.service.rtsp.messages import Refusal, Request
+from rtenhance.service.rtsp.messages import Request, RtspError
 
 _FIELD = re.compile(r'(?:^|[\s,])(\w+)=(?:"([^"]*)"|([^\s,"]*))')
 
@@ -48,10 +48,10 @@ class Login:
         )
         return fields["nonce"] if same(fields["response"].lower(), expected) else None
 
-    def _challenge(self, stale: bool = False) -> Refusal:
+    def _challenge(self, stale: bool = False) -> RtspError:
         digest = f'Digest realm="{REALM}", nonce="{self._nonce}"' + ', stale="TRUE"' * stale
         schemes = (digest, f'Basic realm="{REALM}"')
-        return Refusal(401, [("WWW-Authenticate", scheme) for scheme in schemes])
+        return RtspError(401, [("WWW-Authenticate", scheme) for scheme in schemes])
 
 
 def _md5(*parts: str) -> str:

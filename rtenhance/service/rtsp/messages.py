@@ -40,7 +40,7 @@ _URL = re.compile(r"(?:rtsp\w?://[^/?]*)?(?P<path>[^?]*)(?P<query>.*)", re.IGNOR
 _CHANNELS = re.compile(r"interleaved=([0-9]{1,3})(?:-([0-9]{1,3}))?")
 
 
-class Refusal(Exception):
+class RtspError(Exception):
     """A request that is answered with an error status."""
 
     def __init__(self, status: int, headers: Headers = ()) -> None:
@@ -121,7 +121,7 @@ class RequestParser:
         end = _END_OF_HEAD.search(self._pending, 0, MAX_HEAD_BYTES)
         if end is None:
             if len(self._pending) >= MAX_HEAD_BYTES:
-                raise Refusal(413)
+                raise RtspError(413)
             return False
         self._head = _parse_head(self._pending[: end.start()].decode(errors="replace"))
         del self._pending[: end.end()]
@@ -133,14 +133,14 @@ def _parse_head(text: str) -> Request:
     first, *lines = re.sub(r"\n[ \t]+", " ", text).split("\n")  # a header may be folded
     start = _REQUEST_LINE.fullmatch(first)
     if start is None or _CONTROL_CHARACTER.search(text):
-        raise Refusal(400)
+        raise RtspError(400)
     if start[3] != "RTSP/1.0":
-        raise Refusal(505)
+        raise RtspError(505)
     headers: dict[str, str] = {}
     for line in lines:
         name, colon, value = line.partition(":")
         if not colon:
-            raise Refusal(400)
+            raise RtspError(400)
         name, value = name.strip().lower(), value.strip()
         if headers.setdefault(name, value) != value:  # a repeated header continues a list
             headers[name] += f", {value}"
@@ -150,9 +150,9 @@ def _parse_head(text: str) -> Request:
 def _body_length(head: Request) -> int:
     length = head.headers.get("content-length", "0")
     if not _NUMBER.fullmatch(length):
-        raise Refusal(400)
+        raise RtspError(400)
     if int(length) > MAX_BODY_BYTES:
-        raise Refusal(413)
+        raise RtspError(413)
     return int(length)
 
 
@@ -171,7 +171,7 @@ def choose_channels(transport: str, taken: set[int]) -> tuple[int, int]:
             if pair[0] != pair[1] and max(pair) < 256 and taken.isdisjoint(pair):
                 return pair
         return next((n, n + 1) for n in range(0, 256, 2) if taken.isdisjoint((n, n + 1)))
-    raise Refusal(461)
+    raise RtspError(461)
 
 
 def response(status: int, sequence: str | None, headers: Headers = (), body: bytes = b"") -> bytes:

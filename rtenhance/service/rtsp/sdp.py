@@ -3,13 +3,13 @@
 from base64 import b64encode
 
 from rtenhance.service import h264
-from rtenhance.service.contract import CLOCK_RATE, Layout, Sound
+from rtenhance.service.contract import CLOCK_RATE, Sound, StreamFormat
 
 VIDEO, SOUND = "trackID=0", "trackID=1"  # the last segment of each track's URL
 PAYLOAD_TYPES = {VIDEO: 96, SOUND: 97}
 
 
-def describe(name: str, layout: Layout) -> bytes:
+def describe(name: str, stream_format: StreamFormat) -> bytes:
     lines = [
         "v=0",
         "o=- 0 0 IN IP4 127.0.0.1",
@@ -18,8 +18,8 @@ def describe(name: str, layout: Layout) -> bytes:
         "t=0 0",
         "a=control:*",
         "a=range:npt=now-",
-        *_video(layout.parameter_sets),
-        *(_sound(layout.sound) if layout.sound else ()),
+        *_video(stream_format.parameter_sets),
+        *(_sound(stream_format.sound) if stream_format.sound else ()),
     ]
     return "".join(f"{line}\r\n" for line in lines).encode()
 

@@ -6,8 +6,8 @@ import time
 
 from rtenhance.service.broadcast import TooManyViewers, Viewer
 from rtenhance.service.camera import Camera
-from rtenhance.service.contract import CLOCK_RATE, Feed, Layout, Packet
-from rtenhance.service.rtsp.messages import Refusal
+from rtenhance.service.contract import CLOCK_RATE, Packet, Rendition, StreamFormat
+from rtenhance.service.rtsp.messages import RtspError
 from rtenhance.service.rtsp.payloads import H264Payloads, aac_payload
 from rtenhance.service.rtsp.sdp import PAYLOAD_TYPES, SOUND, VIDEO
 from rtenhance.service.rtsp.track import Track
@@ -24,7 +24,7 @@ class Session:
         self.id = secrets.token_hex(8)
         self.tracks: dict[str, Track] = {}
         self._h264 = h264
-        self._layout: Layout | None = None  # as the client was told it
+        self._stream_format: StreamFormat | None = None  # as the client was told it
         self._viewer: Viewer | None = None
         self._held: list[Packet] = []
         self._expiry: asyncio.TimerHandle | None = None
@@ -32,20 +32,20 @@ class Session:
         self._ticks = 0  # of the newest packet, since the origin
         self._report_due = 0.0
 
-    async def layout(self) -> Layout:
-        if self._layout is None:
-            self._layout = (await self._join()).layout
+    async def stream_format(self) -> StreamFormat:
+        if self._stream_format is None:
+            self._stream_format = (await self._join()).stream_format
             self._expiry = asyncio.get_running_loop().call_later(_HOLD_SECONDS, self.leave)
-        return self._layout
+        return self._stream_format
 
     async def add_track(self, control: str | None, url: str, channels: tuple[int, int]) -> Track:
-        sound = (await self.layout()).sound
+        sound = (await self.stream_format()).sound
         if control is None and sound:  # the camera's own URL can stand only for a single track
-            raise Refusal(459)
+            raise RtspError(459)
         control = control or VIDEO
         rates = {VIDEO: CLOCK_RATE} | ({SOUND: sound.rate} if sound else {})
         if control not in rates:
-            raise Refusal(404)
+            raise RtspError(404)
         self.tracks[control] = Track(url, PAYLOAD_TYPES[control], rates[control], channels)
         return self.tracks[control]
 
@@ -85,16 +85,16 @@ class Session:
         if self._held:
             return self._held[0]
         try:
-            self._viewer = self.camera.broadcast.subscribe(Feed.VIDEO, "rtsp")
+            self._viewer = self.camera.broadcast.subscribe(Rendition.VIDEO, "rtsp")
             async with asyncio.timeout(_FIRST_PICTURE_SECONDS):
                 self._held = await self._viewer.next()
         except TooManyViewers:
-            raise Refusal(453) from None
+            raise RtspError(453) from None
         except TimeoutError:
             pass
         if not self._held:
             self.leave()
-            raise Refusal(503, [("Retry-After", "1")])
+            raise RtspError(503, [("Retry-After", "1")])
         return self._held[0]
 
     def _media(self, packet: Packet, ticks: int) -> bytes:
@@ -103,7 +103,10 @@ class Session:
             self._ticks = ticks
             return track.media(self._h264.of(packet.data), ticks) if track else b""
         # A new picture size is announced in the stream itself. A new kind of sound cannot be.
-        described = self._layout is not None and packet.layout.sound == self._layout.sound
+        described = (
+            self._stream_format is not None
+            and packet.stream_format.sound == self._stream_format.sound
+        )
         if track is None or not described or ticks < 0:
             return b""
         return track.media([aac_payload(packet.data)], ticks)

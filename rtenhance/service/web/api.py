@@ -15,7 +15,7 @@ from rtenhance.errors import unknown
 from rtenhance.service.broadcast import TooManyViewers
 from rtenhance.service.camera import Camera
 from rtenhance.service.config import describe
-from rtenhance.service.contract import Feed
+from rtenhance.service.contract import Rendition
 from rtenhance.service.supervisor import Report, Supervisor
 from rtenhance.service.web import metrics, streams
 from rtenhance.service.web.guard import TICKET
@@ -123,12 +123,12 @@ def _add_cameras(app: FastAPI, supervisor: Supervisor) -> None:
     )
     async def get_mjpeg_stream(camera: Named) -> Response:
         """Enhanced JPEGs, without end."""
-        return streams.MjpegResponse(camera.broadcast.subscribe(Feed.JPEG, "mjpeg"))
+        return streams.MjpegResponse(camera.broadcast.subscribe(Rendition.JPEG, "mjpeg"))
 
-    @app.websocket("/page/live/{name}/{feed}")
-    async def watch(socket: WebSocket, name: str, feed: str) -> None:
+    @app.websocket("/page/live/{name}/{rendition}")
+    async def watch(socket: WebSocket, name: str, rendition: str) -> None:
         try:
-            viewer = supervisor.cameras[name].broadcast.subscribe(Feed(feed), "page")
+            viewer = supervisor.cameras[name].broadcast.subscribe(Rendition(rendition), "page")
         except (KeyError, ValueError, TooManyViewers):
             await socket.close(1008)
         else:

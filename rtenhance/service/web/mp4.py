@@ -6,19 +6,19 @@ delay. Here a frame lasts for the gap before it, so it leaves at once and the ti
 
 from struct import pack
 
-from rtenhance.service.contract import CLOCK_RATE, Layout, Packet
+from rtenhance.service.contract import CLOCK_RATE, Packet, StreamFormat
 from rtenhance.service.h264 import is_parameter_set, units
 
 _FIRST_DURATION = CLOCK_RATE // 30
-_LONGEST_DURATION = CLOCK_RATE // 5  # a longer gap is cut short, or the player would lag by it
+_MAX_DURATION = CLOCK_RATE // 5  # a longer gap is cut short, or the player would lag by it
 _IDENTITY = pack(">9I", 1 << 16, 0, 0, 0, 1 << 16, 0, 0, 0, 1 << 30)
 _INDEPENDENT, _DEPENDENT = 0x02000000, 0x01010000
 _UNDETERMINED_LANGUAGE = 0x55C4
 _TRACK = 1
 
 
-def mime_type(layout: Layout) -> str:
-    profile_and_level = units(layout.parameter_sets)[0][1:4]
+def mime_type(stream_format: StreamFormat) -> str:
+    profile_and_level = units(stream_format.parameter_sets)[0][1:4]
     return f'video/mp4; codecs="avc1.{profile_and_level.hex()}"'
 
 
@@ -26,12 +26,22 @@ def _box(kind: bytes, *parts: bytes) -> bytes:
     return b"".join((pack(">I", 8 + sum(map(len, parts))), kind, *parts))
 
 
-def _sample_entry(layout: Layout) -> bytes:
-    sps, pps = units(layout.parameter_sets)[:2]
+def _sample_entry(stream_format: StreamFormat) -> bytes:
+    sps, pps = units(stream_format.parameter_sets)[:2]
     four_byte_lengths, one_sps = b"\xff", b"\xe1"
     return _box(
         b"avc1",
-        pack(">6xH16x2H2I4xH32xHh", 1, layout.width, layout.height, 72 << 16, 72 << 16, 1, 24, -1),
+        pack(
+            ">6xH16x2H2I4xH32xHh",
+            1,
+            stream_format.width,
+            stream_format.height,
+            72 << 16,
+            72 << 16,
+            1,
+            24,
+            -1,
+        ),
         _box(
             b"avcC",
             b"\1" + sps[1:4] + four_byte_lengths + one_sps,
@@ -41,11 +51,11 @@ def _sample_entry(layout: Layout) -> bytes:
     )
 
 
-def header(layout: Layout) -> bytes:
+def header(stream_format: StreamFormat) -> bytes:
     """The initialisation segment. With no duration, browsers play it as live, at low delay."""
     samples = _box(
         b"stbl",
-        _box(b"stsd", pack(">2I", 0, 1), _sample_entry(layout)),
+        _box(b"stsd", pack(">2I", 0, 1), _sample_entry(stream_format)),
         *(_box(kind, bytes(8)) for kind in (b"stts", b"stsc", b"stco")),
         _box(b"stsz", bytes(12)),
     )
@@ -56,7 +66,7 @@ def header(layout: Layout) -> bytes:
         _box(b"hdlr", pack(">8x4s13x", b"vide")),
         _box(b"minf", _box(b"vmhd", pack(">I8x", 1)), in_this_file, samples),
     )
-    size = pack(">2I", layout.width << 16, layout.height << 16)
+    size = pack(">2I", stream_format.width << 16, stream_format.height << 16)
     enabled = 3
     return _box(b"ftyp", b"iso5", bytes(4), b"iso5iso6avc1mp41") + _box(
         b"moov",
@@ -81,7 +91,7 @@ class Fragmenter:
 
     def fragment(self, packet: Packet) -> bytes:
         gap = _FIRST_DURATION if self._previous is None else packet.pts - self._previous
-        duration = min(max(gap, CLOCK_RATE // 200), _LONGEST_DURATION)
+        duration = min(max(gap, CLOCK_RATE // 200), _MAX_DURATION)
         sample = [
             part
             for unit in units(packet.data)

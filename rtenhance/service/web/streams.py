@@ -25,7 +25,7 @@ async def play(socket: WebSocket, viewer: Viewer) -> None:
         leaving = asyncio.ensure_future(socket.receive())  # the page has nothing else to say
         leaving.add_done_callback(lambda _: viewer.close())
         try:
-            await (_send_jpegs if viewer.feed.is_jpeg else _send_video)(socket, viewer)
+            await (_send_jpegs if viewer.rendition.is_jpeg else _send_video)(socket, viewer)
             if not leaving.done():
                 await socket.close()
         finally:
@@ -38,15 +38,15 @@ async def _send_jpegs(socket: WebSocket, viewer: Viewer) -> None:
 
 
 async def _send_video(socket: WebSocket, viewer: Viewer) -> None:
-    layout, timeline = None, mp4.Fragmenter()
+    stream_format, timeline = None, mp4.Fragmenter()
     while packets := await viewer.next():
         for packet in packets:
             if packet.is_sound:
                 continue
-            if packet.layout != layout:
-                layout, timeline = packet.layout, mp4.Fragmenter()
-                await socket.send_text(mp4.mime_type(layout))
-                await socket.send_bytes(mp4.header(layout))
+            if packet.stream_format != stream_format:
+                stream_format, timeline = packet.stream_format, mp4.Fragmenter()
+                await socket.send_text(mp4.mime_type(stream_format))
+                await socket.send_bytes(mp4.header(stream_format))
             await socket.send_bytes(timeline.fragment(packet))
 
 

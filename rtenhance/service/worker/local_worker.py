@@ -1,4 +1,4 @@
-"""Watch over one camera's pipeline, and encode the feeds that have viewers."""
+"""Watch over one camera's pipeline, and encode the renditions that have viewers."""
 
 import logging
 import threading
@@ -12,15 +12,15 @@ from rtenhance.enhancer import Enhancer
 from rtenhance.errors import RtenhanceError
 from rtenhance.media.stream import State
 from rtenhance.pipeline import Pipeline
-from rtenhance.service.contract import Deliver, Feed, Status, WorkerFactory
+from rtenhance.service.contract import Deliver, Rendition, Status, WorkerFactory
 from rtenhance.service.settings import CameraSettings, Tuning
-from rtenhance.service.worker.muted import Muted
 from rtenhance.service.worker.outputs import RETRY_SECONDS, Outputs, explain
 from rtenhance.service.worker.pictures import JpegEncoder, brightness, frames_of
-from rtenhance.service.worker.priority import give_way_to_the_front
-from rtenhance.service.worker.renditions import FeedSink, Known
+from rtenhance.service.worker.priority import lower_thread_priority
+from rtenhance.service.worker.renditions import CameraFormat, RenditionSink
 from rtenhance.service.worker.tuner import Tuner
 from rtenhance.sinks.base import Sink
+from rtenhance.sinks.muted import MutedSink
 from rtenhance.sinks.publish import PublishSink
 from rtenhance.sinks.virtualcam import VirtualCamera
 from rtenhance.sources.dispatch import local_path, open_source
@@ -54,7 +54,7 @@ def local_workers(cameras: int) -> WorkerFactory:
 
 def _open_output(text: str, sound: bool) -> Sink:
     sink = VirtualCamera() if text.lower() == "virtualcam" else PublishSink(text)
-    return sink if sound else Muted(sink)
+    return sink if sound else MutedSink(sink)
 
 
 class LocalWorker:
@@ -63,8 +63,11 @@ class LocalWorker:
     def __init__(self, name: str, settings: CameraSettings, deliver: Deliver) -> None:
         self._name = name
         self._settings = settings
-        self._known = Known(name, settings.threads)
-        self._feeds = {feed: FeedSink(feed, self._known, deliver, settings.sound) for feed in Feed}
+        self._known = CameraFormat(name, settings.threads)
+        self._renditions = {
+            rendition: RenditionSink(rendition, self._known, deliver, settings.sound)
+            for rendition in Rendition
+        }
         self._outputs = Outputs(name)
         self._earlier: Counter[str] = Counter()  # the totals of pipelines that have failed
         self._stopping = threading.Event()
@@ -98,16 +101,16 @@ class LocalWorker:
     def tune(self, tuning: Tuning) -> None:
         self._tuner.tune(tuning)
 
-    def want(self, feeds: frozenset[Feed]) -> None:
-        for feed, sink in self._feeds.items():
-            if feed in feeds:
-                self._outputs.add(feed, sink.resume)
+    def want(self, renditions: frozenset[Rendition]) -> None:
+        for rendition, sink in self._renditions.items():
+            if rendition in renditions:
+                self._outputs.add(rendition, sink.resume)
             else:
                 sink.retired = True
-                self._outputs.remove(feed)
+                self._outputs.remove(rendition)
 
-    def request_keyframe(self, feed: Feed) -> None:
-        self._feeds[feed].request_keyframe()
+    def request_keyframe(self, rendition: Rendition) -> None:
+        self._renditions[rendition].request_keyframe()
 
     def snapshot(self, original: bool) -> bytes | None:
         with self._snapping:  # a burst of requests takes one core at most
@@ -118,8 +121,8 @@ class LocalWorker:
 
     def status(self) -> Status:
         pipeline, seen = self._pipeline, self._known.frame
-        now, pair, readings = pipeline.status, pipeline.latest, pipeline.readings()
-        total = {name: self._earlier[name] + getattr(readings, name) for name in _TOTALS}
+        now, pair, stats = pipeline.status, pipeline.latest, pipeline.stats()
+        total = {name: self._earlier[name] + getattr(stats, name) for name in _TOTALS}
         reason = explain(pipeline.error) if pipeline.error else now.reason
         problems = filter(None, (reason, self._tuner.problem, *self._outputs.problems))
         before, after = map(brightness, frames_of(pair)) if pair else (None, None)
@@ -129,10 +132,10 @@ class LocalWorker:
             problem="; ".join(problems) or None,
             width=seen.width if seen else None,
             height=seen.height if seen else None,
-            has_sound=self._settings.sound and bool(pipeline.source.feed.sound_tracks),
+            has_sound=self._settings.sound and bool(pipeline.source.info.sound_tracks),
             backend=self._tuner.enhancer.backend,
-            fps=readings.rate if pair else 0.0,
-            delay=readings.delay if pair and self._outputs.sinks() else 0.0,
+            fps=stats.rate if pair else 0.0,
+            delay=stats.delay if pair and self._outputs.sinks() else 0.0,
             brightness_in=before,
             brightness_out=after,
             frames_in=total["frames_in"],
@@ -160,16 +163,16 @@ class LocalWorker:
         size = settings.max_width or _UNLIMITED, settings.max_height or _UNLIMITED
         self._pipeline = Pipeline(source, None, max_size=size, max_rate=settings.max_fps)
         self._tuner.apply()
-        self._outputs.move_to(self._pipeline, keep=FeedSink)
+        self._outputs.move_to(self._pipeline, keep=RenditionSink)
 
     def _watch(self) -> None:
-        give_way_to_the_front()
+        lower_thread_priority()
         self._pipeline.start()
         restart_at, told = None, None
         while not self._stopping.wait(_TICK_SECONDS):
-            self._tend_feeds()
+            self._tend_renditions()
             if self._pipeline.status.state is not State.ENDED:
-                self._outputs.mend()
+                self._outputs.retry_failed()
             elif restart_at is None:
                 restart_at, error = monotonic() + RETRY_SECONDS, self._pipeline.error
                 if error and explain(error) != told:
@@ -188,26 +191,28 @@ class LocalWorker:
         except Exception as error:
             ended.error = error
             return
-        readings = ended.readings()
-        self._earlier.update({name: getattr(readings, name) for name in _TOTALS})
+        stats = ended.stats()
+        self._earlier.update({name: getattr(stats, name) for name in _TOTALS})
         self._pipeline.start()
 
-    def _tend_feeds(self) -> None:
+    def _tend_renditions(self) -> None:
         pipeline, known = self._pipeline, self._known
         pair = pipeline.latest
         if pair is not None:
             known.frame = frames_of(pair)[1]
-            known.learn_sound(pipeline.source.feed)
-            measured = round(pipeline.readings().rate)
+            known.learn_sound(pipeline.source.info)
+            measured = round(pipeline.stats().rate)
             known.rate = Fraction(measured) if measured else known.rate
         untried = pipeline.status.state is State.CONNECTING and known.frame is None
         if pair is None and untried and monotonic() - self._started < _FIRST_ATTEMPT_SECONDS:
             return
         for sink in self._outputs.sinks().values():
             try:
-                if isinstance(sink, FeedSink) and pair is not None:
+                if isinstance(sink, RenditionSink) and pair is not None:
                     sink.repeat(pair)
-                elif isinstance(sink, FeedSink):
-                    sink.stand_in("Connecting to the camera" if untried else "Camera offline")
+                elif isinstance(sink, RenditionSink):
+                    sink.send_placeholder(
+                        "Connecting to the camera" if untried else "Camera offline"
+                    )
             except Exception as error:
                 self._outputs.failed(sink, error)

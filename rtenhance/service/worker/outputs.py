@@ -67,7 +67,7 @@ class Outputs:
                     output.sink = None
                 self._attach(output)
 
-    def mend(self) -> None:
+    def retry_failed(self) -> None:
         with self._lock:
             for output in self._outputs.values():
                 if output.sink is None and monotonic() >= output.due:

@@ -9,12 +9,12 @@ from av.video.reformatter import ColorRange
 
 from rtenhance.media.colour_tags import BT601_TAG, BT709_TAG, matrix_tag
 from rtenhance.media.frame import copy_tags, view
-from rtenhance.media.stream import Pair
+from rtenhance.media.stream import FramePair
 from rtenhance.sinks.letterbox import Letterbox
 
 _UNSEEN_SIZE = (1280, 720)
 # Two halves this large stay within what every phone decodes, and cost about one 1080p frame.
-_LONGEST_HALF_SIDE = 1280
+_MAX_HALF_SIDE = 1280
 
 
 def placeholder(name: str, message: str, like: av.VideoFrame | None) -> av.VideoFrame:
@@ -36,7 +36,7 @@ def placeholder(name: str, message: str, like: av.VideoFrame | None) -> av.Video
 
 
 def side_by_side(original: av.VideoFrame, enhanced: av.VideoFrame) -> av.VideoFrame:
-    scale = min(_LONGEST_HALF_SIDE / max(original.width, original.height), 1)
+    scale = min(_MAX_HALF_SIDE / max(original.width, original.height), 1)
     width, height = (
         max(round(side * scale / 2), 1) * 2 for side in (original.width, original.height)
     )
@@ -82,7 +82,7 @@ def brightness(frame: av.VideoFrame) -> float:
     return min(max((mean - picture.black) / picture.luma_span, 0.0), 1.0)
 
 
-def frames_of(pair: Pair) -> tuple[av.VideoFrame, av.VideoFrame]:
+def frames_of(pair: FramePair) -> tuple[av.VideoFrame, av.VideoFrame]:
     """Before and after. A camera gives frames, never a still's arrays."""
     assert isinstance(pair.original, av.VideoFrame)
     assert isinstance(pair.enhanced, av.VideoFrame)

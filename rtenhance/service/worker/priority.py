@@ -8,7 +8,7 @@ import threading
 _NICENESS = 5
 
 
-def give_way_to_the_front() -> None:
+def lower_thread_priority() -> None:
     """Lower the priority of this thread, and of those that it starts.
 
     One thread sends every camera's video and answers every request. As an equal among the cameras'

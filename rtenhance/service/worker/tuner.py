@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 
 from rtenhance.enhancer import Enhancer
-from rtenhance.media.stream import Pair
+from rtenhance.media.stream import FramePair
 from rtenhance.service.settings import CameraSettings, Tuning
 
 log = logging.getLogger(__name__)
@@ -21,7 +21,7 @@ class Tuner:
         name: str,
         settings: CameraSettings,
         install: Callable[[Enhancer | None], None],
-        latest: Callable[[], Pair | None],
+        latest: Callable[[], FramePair | None],
     ) -> None:
         self.problem: str | None = None
         self._name = name

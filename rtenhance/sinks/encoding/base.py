@@ -9,7 +9,7 @@ from av.container import OutputContainer
 from av.video.reformatter import ColorRange, Colorspace
 
 from rtenhance.media.clock import TIME_BASE
-from rtenhance.media.stream import Feed, Image, Pair, Sound
+from rtenhance.media.stream import FramePair, Image, Sound, StreamInfo
 from rtenhance.sinks.base import Sink
 from rtenhance.sinks.encoding.encoder import VideoEncoder
 from rtenhance.sinks.encoding.muxer import Muxer
@@ -21,7 +21,7 @@ class EncodedSink(Sink):
 
     codec = "h264"
     threads: int | None = None
-    _feed = Feed()
+    _info = StreamInfo()
     _encoder: VideoEncoder | None = None
     _muxer: Muxer | None = None
 
@@ -29,17 +29,17 @@ class EncodedSink(Sink):
     def _open_container(self) -> OutputContainer:
         """Called at the first picture."""
 
-    def open(self, feed: Feed) -> None:
-        self._feed = feed
+    def open(self, info: StreamInfo) -> None:
+        self._info = info
 
-    def write(self, pair: Pair) -> None:
+    def write(self, pair: FramePair) -> None:
         frame = as_frame(pair.enhanced, pair.time)
         if self._encoder is None or self._muxer is None:
-            feed = self._feed
+            info = self._info
             self._encoder = VideoEncoder(
-                frame, live=feed.live, rate=feed.rate, threads=self.threads, codec=self.codec
+                frame, live=info.live, rate=info.rate, threads=self.threads, codec=self.codec
             )
-            self._muxer = Muxer(self._open_container(), self._encoder, feed.sound_tracks, feed.tags)
+            self._muxer = Muxer(self._open_container(), self._encoder, info.sound_tracks, info.tags)
         self._muxer.write_packets(self._encoder.encode(frame))
 
     def write_sound(self, sound: Sound) -> None:

@@ -9,8 +9,15 @@ from av.video.frame import PictureType
 
 from rtenhance.errors import RtenhanceError
 from rtenhance.media import hardware
-from rtenhance.media.clock import DEFAULT_RATE, TIME_BASE, OutputClock, fine_base, stamp, time_of
-from rtenhance.media.containers import LONGEST_SAMPLE
+from rtenhance.media.clock import (
+    DEFAULT_RATE,
+    TIME_BASE,
+    OutputClock,
+    fine_time_base,
+    stamp,
+    time_of,
+)
+from rtenhance.media.containers import MAX_SAMPLE
 from rtenhance.media.stream import Packet
 from rtenhance.sinks.letterbox import Letterbox
 
@@ -37,11 +44,11 @@ _SOFTWARE = {"h264": "libx264", "vp9": "libvpx-vp9"}
 _LIVE_KEYFRAME_SECONDS = 1.0
 FILE_KEYFRAME_SECONDS = 5.0
 # Keyframes are forced by time, since the frame rate may be unknown or change.
-LONGEST_GROUP = 1200
-_LONGEST_GAP = 366 * 24 * 3600
+MAX_GOP = 1200
+_MAX_GAP = 366 * 24 * 3600
 # Live: bits a second for each pixel. It bounds what noise can cost: 12 Mbit/s at 1080p.
 _PEAK_BITS = 6
-_LEAST_PEAK = 2_000_000
+_MIN_PEAK = 2_000_000
 
 
 class VideoEncoder:
@@ -64,10 +71,10 @@ class VideoEncoder:
     ) -> None:
         self.codec = codec
         self.rate = rate or DEFAULT_RATE
-        self.time_base = TIME_BASE if live else fine_base(first.time_base)
+        self.time_base = TIME_BASE if live else fine_time_base(first.time_base)
         self._box = Letterbox(first)
         self.width, self.height = self._box.width, self._box.height
-        self._clock = OutputClock(rate, longest_gap=_LONGEST_GAP)
+        self._clock = OutputClock(rate, longest_gap=_MAX_GAP)
         self._keyframe_seconds = keyframe_seconds or (
             _LIVE_KEYFRAME_SECONDS if live else FILE_KEYFRAME_SECONDS
         )
@@ -93,12 +100,12 @@ class VideoEncoder:
         context.sample_aspect_ratio = Fraction(1)
         context.color_range, context.colorspace = self._box.range, self._box.matrix
         context.color_primaries, context.color_trc = first.color_primaries, first.color_trc
-        context.gop_size = LONGEST_GROUP
+        context.gop_size = MAX_GOP
         context.thread_count = threads or 0
         context.thread_type = "SLICE" if live else "FRAME"
         options = dict((LIVE_OPTIONS if live else FILE_OPTIONS)[self.name])
         if live and self.codec == "h264":
-            peak = str(max(self.width * self.height * _PEAK_BITS, _LEAST_PEAK))
+            peak = str(max(self.width * self.height * _PEAK_BITS, _MIN_PEAK))
             options |= {"maxrate": peak, "bufsize": peak}
         context.options = options
         context.open()
@@ -116,8 +123,8 @@ class VideoEncoder:
     def encode(self, frame: av.VideoFrame, keyframe: bool = False) -> list[Packet]:
         time = self._clock.tick(time_of(frame))
         packets = []
-        while self._shown is not None and time - self._shown[1] > 2 * LONGEST_SAMPLE:
-            packets += self._encode(self._shown[0], self._shown[1] + LONGEST_SAMPLE, keyframe=True)
+        while self._shown is not None and time - self._shown[1] > 2 * MAX_SAMPLE:
+            packets += self._encode(self._shown[0], self._shown[1] + MAX_SAMPLE, keyframe=True)
         return packets + self._encode(frame, time, keyframe)
 
     def _encode(self, frame: av.VideoFrame, time: Fraction, keyframe: bool) -> list[Packet]:

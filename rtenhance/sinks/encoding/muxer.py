@@ -16,7 +16,7 @@ from rtenhance.sinks.encoding.sound import sound_writer
 
 # Packets of sound kept while the encoder holds its first frames back: about a minute and a half.
 _EARLY_SOUNDS = 4096
-_MOST_TRACKS = {"h264": 0, "flv": 1}
+_MAX_TRACKS = {"h264": 0, "flv": 1}
 
 
 class Video(Protocol):
@@ -37,7 +37,7 @@ class Muxer:
         container.metadata.update(tags)
         self._video = video.add_to(container)
         self._decoded_at: Fraction | None = None
-        most = _MOST_TRACKS.get(container.format.name, len(tracks))
+        most = _MAX_TRACKS.get(container.format.name, len(tracks))
         self._sounds = [sound_writer(container, track) for track in tracks[:most]]
         # The header needs the first video packet, which holds the parameter sets.
         self._early: deque[Sound] | None = deque(maxlen=_EARLY_SOUNDS)

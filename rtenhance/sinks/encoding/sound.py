@@ -6,18 +6,18 @@ import av
 import numpy as np
 from av.container import OutputContainer
 
-from rtenhance.media.containers import LONGEST_SAMPLE, SOUND_CODECS
+from rtenhance.media.containers import MAX_SAMPLE, SOUND_CODECS
 from rtenhance.media.stream import Packet, Sound, SoundTrack
 from rtenhance.sinks.encoding.packets import copy_packet
 
 _AAC_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 64000, 88200, 96000)
 _LAYOUTS = {1: "mono", 2: "stereo", 6: "5.1", 8: "7.1"}
 _BITS_PER_SAMPLE = 2
-_LEAST_MP3_RATE = 16000  # lower rates are outside the standard, and MP4 refuses them
+_MIN_MP3_RATE = 16000  # lower rates are outside the standard, and MP4 refuses them
 # Seconds. Timestamps wobble by less than this, and the ear does not notice it against the picture.
 _SLACK = 0.06
 # Seconds. A longer gap is stepped over, as hours of silence would take minutes to encode.
-_LONGEST_SILENCE = 10
+_MAX_SILENCE = 10
 
 
 class _Copier:
@@ -72,13 +72,13 @@ class _Encoder:
 
     def _bridge(self, gap: int) -> list[Packet]:
         """Silence for a short gap. A long one gets a little at each end, and every hour."""
-        if gap <= _LONGEST_SILENCE * self._rate:
+        if gap <= _MAX_SILENCE * self._rate:
             return self._silence(gap)
         assert self._next is not None
         end = self._next + gap
         packets = self._silence(self._rate)
         while self._next < end:
-            skip = min(end - self._next - self._rate, LONGEST_SAMPLE * self._rate)
+            skip = min(end - self._next - self._rate, MAX_SAMPLE * self._rate)
             self._next += max(skip, 0)
             packets += self._silence(min(self._rate, end - self._next))
         return packets
@@ -113,7 +113,7 @@ def sound_writer(container: OutputContainer, track: SoundTrack) -> _Copier | _En
         return _Encoder(container, track)
     codec = template.codec_context.codec.canonical_name
     fits = codec in SOUND_CODECS.get(container.format.name, ())
-    fits &= codec != "mp3" or track.rate >= _LEAST_MP3_RATE
+    fits &= codec != "mp3" or track.rate >= _MIN_MP3_RATE
     writer = _Copier(container, template) if fits else _Encoder(container, track)
     if template.language:
         writer.stream.metadata["language"] = template.language

@@ -7,7 +7,7 @@ from pathlib import Path
 from rtenhance.errors import BadInput
 from rtenhance.media.containers import CONTAINERS
 from rtenhance.media.safe_writing import is_special, writing
-from rtenhance.media.stream import Feed
+from rtenhance.media.stream import StreamInfo
 from rtenhance.sinks.base import Sink
 from rtenhance.sinks.file.pictures import FolderSink, PictureSink, still_name
 from rtenhance.sinks.file.recording import RecordingSink
@@ -15,18 +15,18 @@ from rtenhance.sinks.file.stills import FORMATS
 from rtenhance.sinks.file.videofile import VideoFileSink
 
 
-def open_local(text: str, source: Path | None, feed: Feed) -> Sink:
+def open_file_sink(text: str, source: Path | None, info: StreamInfo) -> Sink:
     """The sink for an output that is a file or a folder. `source` is the input, if it is either."""
     path = Path(text).expanduser()
     stills = None if source is None else source if source.is_dir() else source.parent
     if is_folder(text):
         check_folder(path, source)
-        if source is not None and source.is_file() and feed.stills:
+        if source is not None and source.is_file() and info.stills:
             _check_not_input(path / still_name(source), source)
         return FolderSink(path, stills)
     check_file(path, source)
     if path.suffix.lower() in CONTAINERS:
-        return RecordingSink(path) if feed.live else VideoFileSink(path)
+        return RecordingSink(path) if info.live else VideoFileSink(path)
     if source is not None and source.is_dir():
         raise BadInput(
             f"cannot write a folder of pictures to the one picture {path}: name a folder"

@@ -7,14 +7,14 @@ from time import monotonic
 import av
 
 from rtenhance.media.safe_writing import writing
-from rtenhance.media.stream import Feed, Pair
+from rtenhance.media.stream import FramePair, StreamInfo
 from rtenhance.sinks.base import Sink
 from rtenhance.sinks.file.stills import FORMATS, as_array, save
 
 _REFRESH_SECONDS = 1.0
 
 
-def _save(pair: Pair, path: Path, folder: Path | None) -> None:
+def _save(pair: FramePair, path: Path, folder: Path | None) -> None:
     """`folder` is where the source's stills are."""
     if isinstance(pair.enhanced, av.VideoFrame):
         save(as_array(pair.enhanced), path)
@@ -29,13 +29,13 @@ class PictureSink(Sink):
         self._path = path
         self._source_folder = source_folder
         self._live = False
-        self._unsaved: Pair | None = None
+        self._unsaved: FramePair | None = None
         self._saved_at = -math.inf
 
-    def open(self, feed: Feed) -> None:
-        self._live = feed.live
+    def open(self, info: StreamInfo) -> None:
+        self._live = info.live
 
-    def write(self, pair: Pair) -> None:
+    def write(self, pair: FramePair) -> None:
         self._unsaved = pair
         if self._live and monotonic() - self._saved_at >= _REFRESH_SECONDS:
             self.close()
@@ -58,14 +58,14 @@ class FolderSink(Sink):
         self._source_folder = source_folder
         self._number = 0
 
-    def open(self, feed: Feed) -> None:
+    def open(self, info: StreamInfo) -> None:
         with writing(self._folder):
             self._folder.mkdir(parents=True, exist_ok=True)
-            if feed.live:  # frames from a camera cannot be made again, so none is replaced
+            if info.live:  # frames from a camera cannot be made again, so none is replaced
                 stems = (path.stem for path in self._folder.glob("*.png"))
                 self._number = max((int(stem) for stem in stems if stem.isdecimal()), default=0)
 
-    def write(self, pair: Pair) -> None:
+    def write(self, pair: FramePair) -> None:
         self._number += 1
         name = still_name(pair.name) if pair.name else f"{self._number:06}.png"
         _save(pair, self._folder / name, self._source_folder)

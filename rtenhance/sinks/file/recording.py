@@ -11,7 +11,7 @@ from av.container import OutputContainer
 from rtenhance.errors import RtenhanceError
 from rtenhance.media.containers import container_for
 from rtenhance.media.safe_writing import file_url, unused_name, writing
-from rtenhance.media.stream import Pair, Sound
+from rtenhance.media.stream import FramePair, Sound
 from rtenhance.sinks.encoding.base import EncodedSink
 
 log = logging.getLogger("rtenhance")
@@ -38,7 +38,7 @@ class RecordingSink(EncodedSink):
         options = self._container.live_options
         return av.open(file_url(self._path), "w", self._container.format, container_options=options)
 
-    def write(self, pair: Pair) -> None:
+    def write(self, pair: FramePair) -> None:
         with writing(self._path):
             super().write(pair)
             self._check_still_there()

@@ -11,7 +11,7 @@ from av.video.reformatter import Interpolation
 from PIL import ExifTags, Image
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.media.safe_writing import drafted
+from rtenhance.media.safe_writing import atomic_write
 from rtenhance.sinks.letterbox import private_copy
 
 
@@ -71,7 +71,7 @@ def save(array: np.ndarray, path: Path, original: Path | None = None) -> None:
     description = _description(original, grey=array.ndim == 2) if original else {}
     if kind is _TIFF:
         description.pop("exif", None)  # libtiff cannot write EXIF's nested directories
-    with drafted(path) as draft, draft.open("wb") as file:
+    with atomic_write(path) as temporary, temporary.open("wb") as file:
         try:
             if array.dtype == np.uint16:
                 file.write(_encode_deep(array, path, description.get("icc_profile")))

@@ -7,8 +7,8 @@ import av
 from av.container import OutputContainer
 
 from rtenhance.media.containers import container_for
-from rtenhance.media.safe_writing import Draft, file_url, unused_name, writing
-from rtenhance.media.stream import Pair, Sound
+from rtenhance.media.safe_writing import AtomicFile, file_url, unused_name, writing
+from rtenhance.media.stream import FramePair, Sound
 from rtenhance.sinks.encoding.base import EncodedSink
 
 log = logging.getLogger("rtenhance")
@@ -19,12 +19,12 @@ class VideoFileSink(EncodedSink):
         self._path = path
         self._container = container_for(path)
         self.codec = self._container.codec
-        self._draft = Draft(path)
+        self._atomic_file = AtomicFile(path)
 
     def _open_container(self) -> OutputContainer:
-        return av.open(file_url(self._draft.path), "w", format=self._container.format)
+        return av.open(file_url(self._atomic_file.path), "w", format=self._container.format)
 
-    def write(self, pair: Pair) -> None:
+    def write(self, pair: FramePair) -> None:
         with writing(self._path):
             super().write(pair)
 
@@ -46,9 +46,9 @@ class VideoFileSink(EncodedSink):
             return False
         with writing(self._path):
             super().close()
-            self._draft.keep(name)
+            self._atomic_file.keep(name)
         return True
 
     def abort(self) -> None:
         super().abort()
-        self._draft.discard()
+        self._atomic_file.discard()

@@ -6,7 +6,7 @@ import sys
 import av
 from av.video.reformatter import VideoReformatter
 
-from rtenhance.media.stream import Pair
+from rtenhance.media.stream import FramePair
 from rtenhance.sinks.window.wipe import wipe
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")  # it would greet on standard output
@@ -18,7 +18,7 @@ import pygame
 _TEXT, _PLATE, _PAPER = (235, 235, 235), (0, 0, 0, 160), (0, 0, 0)
 _DIMMED = (90, 90, 90)
 _MARGIN = 12
-_FIRST_SIZE, _LEAST_WIDTH = (960, 540), 640
+_FIRST_SIZE, _MIN_WIDTH = (960, 540), 640
 _DESKTOP_SHARE = 0.85
 _KEY_STEP = 0.05
 _KEYS = "Drag or use the arrows to wipe     Space: after only     F: full screen     Q: quit"
@@ -69,7 +69,7 @@ class Screen:
         self.position = min(max(self.position, 0.0), 1.0)
         return bool(events)
 
-    def draw(self, pair: Pair | None, figures: str, banner: str, show_keys: bool) -> None:
+    def draw(self, pair: FramePair | None, figures: str, banner: str, show_keys: bool) -> None:
         frame = None if pair is None else wipe(pair, self.position)
         if frame is not None and self._area is None and not self._full:
             self._take_size_of(frame)
@@ -106,7 +106,7 @@ class Screen:
     def _take_size_of(self, frame: av.VideoFrame) -> None:
         room = (_DESKTOP_SHARE * side for side in self._desktop)
         scale = min(
-            max(1, _LEAST_WIDTH / frame.width),
+            max(1, _MIN_WIDTH / frame.width),
             *(free / side for free, side in zip(room, (frame.width, frame.height), strict=True)),
         )
         self._size = max(round(frame.width * scale), 64), max(round(frame.height * scale), 64)

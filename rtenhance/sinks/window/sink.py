@@ -5,7 +5,7 @@ from collections import deque
 from time import monotonic
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.media.stream import Feed, Pair, State, Status
+from rtenhance.media.stream import FramePair, State, Status, StreamInfo
 from rtenhance.sinks.base import Sink
 from rtenhance.sinks.pace import Pace
 from rtenhance.sinks.window.screen import Screen, has_display
@@ -26,24 +26,24 @@ class Window(Sink):
             )
         self.dismissed = threading.Event()
         self._label = label
-        self._feed = Feed()
+        self._info = StreamInfo()
         self._pace = Pace()
-        self._pair: Pair | None = None
+        self._pair: FramePair | None = None
         self._status = Status(State.CONNECTING)
         self._changed = threading.Event()
         self._screen: Screen | None = None
-        self._shown: Pair | None = None
+        self._shown: FramePair | None = None
         self._history: deque[tuple[float, float]] = deque(maxlen=60)  # when shown, and how late
         self._figures, self._figures_at = "", 0.0
         self._first_shown: float | None = None
 
-    def open(self, feed: Feed) -> None:
-        self._feed = feed
+    def open(self, info: StreamInfo) -> None:
+        self._info = info
 
-    def write(self, pair: Pair) -> None:
-        if self._feed.stills:
+    def write(self, pair: FramePair) -> None:
+        if self._info.stills:
             self.dismissed.wait(0 if self._pair is None else _SLIDE_SECONDS)
-        elif not self._feed.live:
+        elif not self._info.live:
             self._pace.wait_for(pair.time)
         self._pair = pair
         self._changed.set()
@@ -76,19 +76,19 @@ class Window(Sink):
         banner = {State.CONNECTING: "Starting...", State.DOWN: f"No picture: {status.reason}"}
         new = self._first_shown is not None and now - self._first_shown < _KEYS_SECONDS
         figures = self._figures if status.state is State.LIVE else ""
-        if pair is not None and self._feed.stills:
+        if pair is not None and self._info.stills:
             figures = str(pair.name or "")
         screen.draw(pair, figures, banner.get(status.state, ""), new)
         if pair is not None and pair is not self._shown:
             self._shown, self._first_shown = pair, self._first_shown or now
             self._measure(monotonic(), pair)
 
-    def _measure(self, now: float, pair: Pair) -> None:
+    def _measure(self, now: float, pair: FramePair) -> None:
         self._history.append((now, now - pair.arrived))
         recent = [entry for entry in self._history if now - entry[0] < 4 * _FIGURES_SECONDS]
         if now - self._figures_at > _FIGURES_SECONDS and now > recent[0][0]:
             self._figures_at = now
             self._figures = f"{(len(recent) - 1) / (now - recent[0][0]):.0f} fps"
-            if self._feed.live:  # a file's frames wait their turn, which is no delay
+            if self._info.live:  # a file's frames wait their turn, which is no delay
                 delay = sum(late for _, late in recent) / len(recent)
                 self._figures += f"     {delay * 1000:.0f} ms delay"

@@ -6,14 +6,14 @@ import av
 import numpy as np
 
 from rtenhance.media.frame import blank_like, view
-from rtenhance.media.stream import Feed, Image, Pair
-from rtenhance.sinks.base import Sink
+from rtenhance.media.stream import FramePair, Image
 from rtenhance.sinks.file.stills import as_8_bit, flattened
+from rtenhance.sinks.muted import MutedSink
 
 _WHITE = 235
 
 
-def wipe(pair: Pair, position: float) -> av.VideoFrame:
+def wipe(pair: FramePair, position: float) -> av.VideoFrame:
     """A new frame, with the line at `position` of its width."""
     if isinstance(pair.original, av.VideoFrame) and isinstance(pair.enhanced, av.VideoFrame):
         result = blank_like(pair.enhanced)
@@ -33,17 +33,10 @@ def _rgb(still: Image) -> np.ndarray:
     return np.broadcast_to(np.atleast_3d(as_8_bit(flattened(still))), (*still.shape[:2], 3))
 
 
-class Wiped(Sink):
+class WipeSink(MutedSink):
     """Gives another sink silent video that is half before and half after, with captions."""
 
-    def __init__(self, sink: Sink) -> None:
-        self._sink = sink
-        self.may_stall = sink.may_stall
-
-    def open(self, feed: Feed) -> None:
-        self._sink.open(replace(feed, sound_tracks=()))
-
-    def write(self, pair: Pair) -> None:
+    def write(self, pair: FramePair) -> None:
         import cv2  # slow to load, and the window has no use for it
 
         frame = wipe(pair, 0.5)
@@ -53,13 +46,4 @@ class Wiped(Sink):
         for text, left in (("Before", middle - 4 * size), ("After", middle + size)):
             cv2.putText(strip, text, (left, 2 * size), (_WHITE,), cv2.FontFace("sans"), size)
         luma[: 3 * size] = strip
-        self._sink.write(replace(pair, enhanced=frame))
-
-    def close(self) -> None:
-        self._sink.close()
-
-    def interrupt(self) -> None:
-        self._sink.interrupt()
-
-    def abort(self) -> None:
-        self._sink.abort()
+        super().write(replace(pair, enhanced=frame))

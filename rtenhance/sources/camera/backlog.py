@@ -10,8 +10,8 @@ from rtenhance.media.stream import Packet
 # jumps to a keyframe that is waiting, and when far behind it waits for one.
 _JUMP_AFTER = 0.3
 _GIVE_UP_AFTER = 2.0
-_MOST_BYTES = 128 << 20
-_MOST_PACKETS = 4096
+_MAX_BYTES = 128 << 20
+_MAX_PACKETS = 4096
 
 
 class Arrival(NamedTuple):
@@ -34,7 +34,7 @@ class Backlog:
     def put(self, arrival: Arrival) -> None:
         with self._changed:
             behind = arrival.time - self._waiting[0].time if self._waiting else 0.0
-            full = self._bytes > _MOST_BYTES or len(self._waiting) >= _MOST_PACKETS
+            full = self._bytes > _MAX_BYTES or len(self._waiting) >= _MAX_PACKETS
             keyframe = arrival.is_video and arrival.packet.is_keyframe
             if full or behind > (_JUMP_AFTER if keyframe else _GIVE_UP_AFTER):
                 self._skip(keep_sound=keyframe and not full and behind <= _GIVE_UP_AFTER)

@@ -12,14 +12,14 @@ import av
 from av.container import InputContainer
 from av.stream import Disposition
 
-from rtenhance.media.connection_errors import NO_DECODER, Fault, Stage
+from rtenhance.media.connection_errors import NO_DECODER, Stage, StreamError
 from rtenhance.media.stream import Packet
 from rtenhance.sources.camera.backlog import Arrival, Backlog
 from rtenhance.sources.file.demux import DECODER_OPTIONS
 
 _POLL_SECONDS = 0.003
-_LONGEST_PAUSE = 2.5  # seconds; a longer step between the timestamps of a recording is a break
-_MOST_CATCHING_UP = 0.25  # seconds
+_MAX_PAUSE = 2.5  # seconds; a longer step between the timestamps of a recording is a break
+_MAX_CATCHING_UP = 0.25  # seconds
 
 
 class Address(ABC):
@@ -35,7 +35,7 @@ class Address(ABC):
         """It may block, but not for ever."""
 
     @abstractmethod
-    def explain(self, error: Exception) -> Fault:
+    def explain(self, error: Exception) -> StreamError:
         """What an error from opening or reading means."""
 
     def is_recording(self, container: InputContainer) -> bool:
@@ -58,15 +58,15 @@ def is_playlist(container: InputContainer) -> bool:
 def video_of(container: InputContainer) -> av.VideoStream:
     streams = [s for s in container.streams.video if not s.disposition & Disposition.attached_pic]
     if not streams:
-        raise Fault(Stage.CODEC, "it holds no video", "check the path")
+        raise StreamError(Stage.CODEC, "it holds no video", "check the path")
     decodable = [stream for stream in streams if stream.codec_context is not None]
     if not decodable:
-        raise Fault(*NO_DECODER)
+        raise StreamError(*NO_DECODER)
     return max(decodable, key=lambda stream: stream.width * stream.height)
 
 
 class Connection:
-    """`settled` is set once it is open, with `video` and `sound`, or has failed, with `fault`."""
+    """`settled` is set once it is open, with `video` and `sound`, or has failed, with `failure`."""
 
     video: av.VideoStream
     sound: av.AudioStream | None
@@ -76,7 +76,7 @@ class Connection:
     def __init__(self, address: Address, settled: threading.Event) -> None:
         self.backlog = Backlog()
         self.is_open = False
-        self.fault: Fault | None = None
+        self.failure: StreamError | None = None
         self.began = self.heard = monotonic()  # `heard`: when the last video packet came
         self._address = address
         self._settled = settled
@@ -97,13 +97,13 @@ class Connection:
                 try:
                     self._read(container)
                 except Exception as error:
-                    self.fault = self._address.explain(error)
+                    self.failure = self._address.explain(error)
                 self.backlog.end()
                 self._leaving.wait()
         except Exception as error:
             # A copy: its traceback would tie the container into a cycle.
-            fault = error if isinstance(error, Fault) else self._address.explain(error)
-            self.fault = Fault(fault.stage, str(fault), fault.advice)
+            failure = error if isinstance(error, StreamError) else self._address.explain(error)
+            self.failure = StreamError(failure.stage, str(failure), failure.advice)
             self._settled.set()
 
     def _choose_streams(self, container: InputContainer) -> None:
@@ -151,7 +151,7 @@ class _Pace:
         if packet is not None and packet.dts is not None:
             stamp = float(packet.dts * packet.time_base)
         step = -1.0 if stamp is None or self._stamp is None else stamp - self._stamp
-        step = step if 0 <= step < _LONGEST_PAUSE else self._period
+        step = step if 0 <= step < _MAX_PAUSE else self._period
         self._stamp = stamp
-        self._due = now if self._due is None else max(self._due + step, now - _MOST_CATCHING_UP)
+        self._due = now if self._due is None else max(self._due + step, now - _MAX_CATCHING_UP)
         return self._due - now

@@ -10,8 +10,8 @@ import av
 
 from rtenhance.errors import BadInput
 from rtenhance.media.clock import TIME_BASE, time_of
-from rtenhance.media.connection_errors import Backoff, Fault, Stage
-from rtenhance.media.stream import Feed, Packet, Shot, Sound, State, Status
+from rtenhance.media.connection_errors import Backoff, Stage, StreamError
+from rtenhance.media.stream import Packet, Sound, SourceFrame, State, Status, StreamInfo
 from rtenhance.sources.base import Items, Source
 from rtenhance.sources.camera.backlog import Arrival
 from rtenhance.sources.camera.connection import Address, Connection
@@ -22,7 +22,7 @@ from rtenhance.sources.sound import SoundReader
 log = logging.getLogger("rtenhance")
 
 # Packets may flow this long with no picture: a camera that saves space sends few keyframes.
-PICTURE_PATIENCE = 20.0
+PICTURE_TIMEOUT = 20.0
 # An attempt that began during an outage may never be answered, yet some cameras need many seconds.
 # So a slow attempt is kept, and another starts beside it after this many seconds.
 _ATTEMPT_SECONDS = 2.0
@@ -36,7 +36,7 @@ class LiveSource(Source):
 
     def __init__(self, address: Address, persistent: bool = False) -> None:
         self.label = address.label
-        self.feed = Feed(live=True)
+        self.info = StreamInfo(live=True)
         self._address = address
         self._persistent = persistent
         self._timeline = Timeline()
@@ -57,10 +57,10 @@ class LiveSource(Source):
                         if self._address.exclusive:
                             connection.thread.join(self._address.stall_seconds)
                 continue
-            except Fault as fault:
+            except StreamError as failure:
                 if not self._persistent:
-                    raise fault.about(self.label) from fault
-                pause, status = self._backoff.after(fault), Status(State.DOWN, str(fault))
+                    raise failure.about(self.label) from failure
+                pause, status = self._backoff.after(failure), Status(State.DOWN, str(failure))
             if status.reason != self._complaint:
                 self._complaint = status.reason
                 log.warning("%s: %s; trying again", self.label, status.reason)
@@ -82,8 +82,8 @@ class LiveSource(Source):
                         attempts.remove(attempt)
                         self._opening_seconds = min(attempt.heard - attempt.began, 10.0)
                         return attempt
-                    if attempt.fault is not None and not attempt.is_open:
-                        raise attempt.fault
+                    if attempt.failure is not None and not attempt.is_open:
+                        raise attempt.failure
                 if overlap and monotonic() - attempts[-1].began > interval:
                     attempts.append(Connection(self._address, settled))
             return None
@@ -91,23 +91,23 @@ class LiveSource(Source):
             for attempt in attempts:
                 attempt.leave()
 
-    def _play(self, connection: Connection, stop: Event) -> Iterator[Shot | Sound]:
+    def _play(self, connection: Connection, stop: Event) -> Iterator[SourceFrame | Sound]:
         """It returns when stopped, or at the end of a recording, which then plays again."""
         self._timeline.restart()
         decoding = _Decoding(connection, self._conformer, self._timeline)
-        self.feed = replace(self.feed, sound_tracks=decoding.tracks)
-        shots, last_shot = 0, monotonic()
+        self.info = replace(self.info, sound_tracks=decoding.tracks)
+        source_frames, last_shot = 0, monotonic()
         for arrival in self._arrivals(connection, stop):
             for item in decoding.items(arrival):
                 yield item
-                if isinstance(item, Shot):
-                    shots, last_shot = shots + 1, monotonic()
+                if isinstance(item, SourceFrame):
+                    source_frames, last_shot = source_frames + 1, monotonic()
                     self._note_picture()
-            if arrival is not None and arrival.time - last_shot > PICTURE_PATIENCE:
+            if arrival is not None and arrival.time - last_shot > PICTURE_TIMEOUT:
                 advice = "have the camera send a keyframe every second or two"
-                raise Fault(Stage.FRAME, "its video cannot be decoded", advice)
-        if not (stop.is_set() or (connection.recording and shots)):
-            raise connection.fault or Fault(Stage.FRAME, "the stream ended")
+                raise StreamError(Stage.FRAME, "its video cannot be decoded", advice)
+        if not (stop.is_set() or (connection.recording and source_frames)):
+            raise connection.failure or StreamError(Stage.FRAME, "the stream ended")
 
     def _arrivals(self, connection: Connection, stop: Event) -> Iterator[Arrival | None]:
         """Each packet, then None at the end. The watchdog counts packets, not frames."""
@@ -122,7 +122,7 @@ class LiveSource(Source):
                 return
             if not backlog.ended and monotonic() - connection.heard > patience:
                 advice = "check its cable or signal"
-                raise Fault(Stage.FRAME, f"it sent no video for {patience:g} s", advice)
+                raise StreamError(Stage.FRAME, f"it sent no video for {patience:g} s", advice)
 
     def _note_picture(self) -> None:
         self._persistent = True
@@ -145,17 +145,17 @@ class _Decoding:
         self._conformer = conformer
         self._timeline = timeline
 
-    def items(self, arrival: Arrival | None) -> list[Shot] | list[Sound]:
+    def items(self, arrival: Arrival | None) -> list[SourceFrame] | list[Sound]:
         """What a packet holds, or with None, what the decoder still holds."""
         if arrival is None:
-            return self._shots(None, monotonic())
+            return self._source_frames(None, monotonic())
         if arrival.is_video:
-            return self._shots(arrival.packet, arrival.time)
+            return self._source_frames(arrival.packet, arrival.time)
         sound = self._sound.read(arrival.packet) if self._sound else None
         time = None if sound is None else self._timeline.place_sound(sound.time, arrival.time)
         return [] if sound is None or time is None else [replace(sound, time=time)]
 
-    def _shots(self, packet: Packet | None, arrived: float) -> list[Shot]:
+    def _source_frames(self, packet: Packet | None, arrived: float) -> list[SourceFrame]:
         start = monotonic()
         try:
             frames = [
@@ -168,13 +168,18 @@ class _Decoding:
         except av.FFmpegError:
             return []
         except BadInput as error:
-            raise Fault(Stage.FRAME, str(error)) from None
-        return [self._shot(frame, arrived, (monotonic() - start) / len(frames)) for frame in frames]
+            raise StreamError(Stage.FRAME, str(error)) from None
+        return [
+            self._source_frame(frame, arrived, (monotonic() - start) / len(frames))
+            for frame in frames
+        ]
 
-    def _shot(self, frame: av.VideoFrame, arrived: float, seconds: float) -> Shot:
+    def _source_frame(self, frame: av.VideoFrame, arrived: float, seconds: float) -> SourceFrame:
         stamp = time_of(frame) if self._timed else None
         time = self._timeline.place(None if stamp is None else float(stamp), arrived)
         pts = round(time / TIME_BASE)
         frame.pts, frame.time_base, frame.duration = pts, TIME_BASE, 0
         skipped = self._backlog.take_skipped()
-        return Shot(frame, frame.time, decode_seconds=seconds, skipped=skipped, arrived=arrived)
+        return SourceFrame(
+            frame, frame.time, decode_seconds=seconds, skipped=skipped, arrived=arrived
+        )

@@ -7,7 +7,7 @@ from av.container import InputContainer
 
 from rtenhance.errors import BadInput
 from rtenhance.media import hardware
-from rtenhance.media.connection_errors import Fault, network_fault
+from rtenhance.media.connection_errors import StreamError, network_error
 from rtenhance.media.urls import Url
 from rtenhance.sources.camera.connection import Address, is_playlist
 from rtenhance.sources.file.demux import DECODER_OPTIONS
@@ -17,7 +17,7 @@ OPEN_SECONDS = 6.0  # for the handshake, and again for the first packet
 
 _PLAYLISTS = (".m3u8", ".mpd")
 _PLAYLIST_SECONDS = 30.0  # they come a segment at a time
-_LONGEST_RTSP_LOGIN = 127  # FFmpeg cuts off the rest, which would look like a wrong password
+_MAX_RTSP_LOGIN = 127  # FFmpeg cuts off the rest, which would look like a wrong password
 
 # The session description names the codecs, so there is nothing to probe for. UDP smears on Wi-Fi.
 _RTSP = {"rtsp_transport": "tcp", "probesize": "32", "allowed_media_types": "video+audio"}
@@ -31,9 +31,9 @@ class NetworkAddress(Address):
         self.label = url.label
         self._addresses = url.addresses
         self._rtsp = url.scheme.startswith("rtsp")
-        if self._rtsp and any(len(login) > _LONGEST_RTSP_LOGIN for login in url.logins[:1]):
+        if self._rtsp and any(len(login) > _MAX_RTSP_LOGIN for login in url.logins[:1]):
             raise BadInput(
-                f"{url.label}: the user name and password may have {_LONGEST_RTSP_LOGIN} "
+                f"{url.label}: the user name and password may have {_MAX_RTSP_LOGIN} "
                 "characters in all, once percent-encoded"
             )
         if url.location.partition("?")[0].lower().endswith(_PLAYLISTS):
@@ -58,8 +58,8 @@ class NetworkAddress(Address):
         # Some MJPEG cameras announce a huge length, to keep browsers reading.
         return bool(container.size) and container.format.name != "mpjpeg"
 
-    def explain(self, error: Exception) -> Fault:
-        return network_fault(error, self.url)
+    def explain(self, error: Exception) -> StreamError:
+        return network_error(error, self.url)
 
     def _open(self, address: str) -> InputContainer:
         # FFmpeg's `timeout` bounds each wait on the socket. PyAV's bounds a whole call, which a

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from av.container import InputContainer
 
-from rtenhance.media.connection_errors import Fault, Stage
+from rtenhance.media.connection_errors import Stage, StreamError
 from rtenhance.sources.camera.connection import Address
 from rtenhance.sources.file.demux import open_video
 
@@ -20,5 +20,5 @@ class FileAddress(Address):
     def is_recording(self, container: InputContainer) -> bool:
         return True
 
-    def explain(self, error: Exception) -> Fault:
-        return Fault(Stage.FILE, str(error).removeprefix(f"cannot read {self.label}: "))
+    def explain(self, error: Exception) -> StreamError:
+        return StreamError(Stage.FILE, str(error).removeprefix(f"cannot read {self.label}: "))

@@ -6,15 +6,15 @@ restart, drift, or count at another rate than the frames come, so the wall clock
 
 import math
 
-LEAST_STEP = 0.001  # seconds: Matroska and FLV count in milliseconds
+MIN_STEP = 0.001  # seconds: Matroska and FLV count in milliseconds
 
 # Seconds. A new connection starts with a burst of cached frames: none of them may lead the wall
 # clock. Afterwards frames may lead it a little, which leaves their spacing free of jitter.
 _SETTLING = 0.5
-_MOST_AHEAD = 0.1
+_MAX_AHEAD = 0.1
 # A lag is closed only once every frame of a whole window shows it: a burst after a stall does not.
 _WINDOW = 1.0
-_MOST_BEHIND = 0.25
+_MAX_BEHIND = 0.25
 # Sound further than this from its arrival has a clock of its own.
 _SOUND_AHEAD, _SOUND_BEHIND = 1.0, 4.0
 
@@ -45,10 +45,10 @@ class Timeline:
         if self._started is None:
             self._started = wall
         if stamp is not None and self._offset is not None and stamp > self._stamp:
-            lead = _MOST_AHEAD if wall - self._started > _SETTLING else 0.0
+            lead = _MAX_AHEAD if wall - self._started > _SETTLING else 0.0
             time = min(stamp + self._offset, wall + lead)
-            time += self._lasting_lag(wall, wall - time)
-        self._last = max(time, self._last + LEAST_STEP)
+            time += self._persistent_lag(wall, wall - time)
+        self._last = max(time, self._last + MIN_STEP)
         if stamp is not None:
             self._stamp, self._offset = stamp, time - stamp
         return self._last
@@ -64,11 +64,11 @@ class Timeline:
         self._sound = self._sound or Timeline(self._origin)
         return self._sound.place(stamp, arrived)
 
-    def _lasting_lag(self, wall: float, lag: float) -> float:
+    def _persistent_lag(self, wall: float, lag: float) -> float:
         if self._window is None:
             self._window, self._lag = wall, lag
         self._lag = min(self._lag, lag)
         if wall - self._window < _WINDOW:
             return 0.0
         self._window = None
-        return self._lag if self._lag > _MOST_BEHIND else 0.0
+        return self._lag if self._lag > _MAX_BEHIND else 0.0

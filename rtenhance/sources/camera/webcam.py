@@ -10,7 +10,7 @@ from typing import NamedTuple
 import av
 from av.container import InputContainer
 
-from rtenhance.media.connection_errors import Fault, Stage, plain_reason
+from rtenhance.media.connection_errors import Stage, StreamError, plain_reason
 from rtenhance.sources.camera import v4l2
 from rtenhance.sources.camera.connection import Address
 
@@ -18,7 +18,7 @@ _INPUT_FORMATS = {"darwin": "avfoundation", "win32": "dshow"}
 _DEVICE = re.compile(r"[0-9]{1,3}|/dev/(video[0-9]+|v4l/.+)|video=.+")
 
 _SMOOTH_RATE = 24
-_MOST_PIXELS = 1920 * 1200
+_MAX_PIXELS = 1920 * 1200
 # DirectShow and AVFoundation refuse a size and rate that the camera cannot give together, so the
 # first that opens is the best. DirectShow then picks the format that can: as a rule, MJPEG.
 _LADDER = [
@@ -64,7 +64,7 @@ def best_mode(modes: Iterable[v4l2.Mode]) -> v4l2.Mode | None:
         pixels = mode.width * mode.height
         return (
             min(round(mode.rate), _SMOOTH_RATE),
-            pixels if pixels <= _MOST_PIXELS else -pixels,
+            pixels if pixels <= _MAX_PIXELS else -pixels,
             -abs(round(mode.rate) - 30),
             -formats.index(mode.format),
         )
@@ -90,18 +90,20 @@ class WebcamAddress(Address):
                 return av.open(device, "r", input_format, container_options=options)
         return av.open(device, "r", input_format, container_options=choices[-1])
 
-    def explain(self, error: Exception) -> Fault:
+    def explain(self, error: Exception) -> StreamError:
         number = getattr(error, "errno", None)
         if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO):
-            return Fault(Stage.DEVICE, "it is not connected", _LIST)
+            return StreamError(Stage.DEVICE, "it is not connected", _LIST)
         if number in (errno.EACCES, errno.EPERM):
-            return Fault(Stage.DEVICE, "permission denied", "add your user to the `video` group")
+            return StreamError(
+                Stage.DEVICE, "permission denied", "add your user to the `video` group"
+            )
         if number == errno.EBUSY:
-            return Fault(Stage.DEVICE, "another program is using it", "close that program")
+            return StreamError(Stage.DEVICE, "another program is using it", "close that program")
         if number in (errno.ENOTTY, errno.EINVAL):
-            return Fault(Stage.DEVICE, "it is no camera", _LIST)
+            return StreamError(Stage.DEVICE, "it is no camera", _LIST)
         advice = "close other programs that use it, and let this one in the privacy settings"
-        return Fault(Stage.DEVICE, f"it does not work ({plain_reason(error)})", advice)
+        return StreamError(Stage.DEVICE, f"it does not work ({plain_reason(error)})", advice)
 
     def _choices(self, input_format: str) -> tuple[str, list[dict[str, str]]]:
         """FFmpeg's name for the device, and the options to try in turn."""
@@ -116,7 +118,7 @@ class WebcamAddress(Address):
         if text.isdigit():
             devices = _devices()
             if int(text) >= len(devices):
-                raise Fault(Stage.DEVICE, "it is not connected", _LIST)
+                raise StreamError(Stage.DEVICE, "it is not connected", _LIST)
             text = devices[int(text)].name
         text = text.removeprefix("video=")
         if input_format == "dshow":  # its usual 3 MB buffer is less than one raw frame

@@ -5,7 +5,7 @@ import av
 from rtenhance.media.stream import Packet
 from rtenhance.sources.file.demux import DECODER_OPTIONS
 
-_MOST_REPLAYED_BYTES = 32 << 20
+_MAX_REPLAYED_BYTES = 32 << 20
 
 
 class FileDecoder:
@@ -24,7 +24,7 @@ class FileDecoder:
             self._group, self._group_bytes = [], 0
             self._awaited.clear()
         self._group_bytes += packet.size
-        if self._group_bytes <= _MOST_REPLAYED_BYTES:
+        if self._group_bytes <= _MAX_REPLAYED_BYTES:
             self._group.append(packet)
             self._awaited.add(packet.pts)
         return self._decode(self._context, packet)

@@ -27,7 +27,7 @@ _KEPT_START = 0.5
 # Seconds. A longer step in the timestamps is a break, and is closed up. Streaming formats restart
 # at any number; in the others, a gap is a pause in the recording.
 _STEP_BACK, _STREAM_GAP, _FILE_GAP = 0.5, 10, 2 * 3600
-_MOST_FAILURES = 100
+_MAX_FAILURES = 100
 
 
 def open_video(path: Path) -> InputContainer:
@@ -102,7 +102,7 @@ class Demuxer:
 
     def packets(self) -> Iterator[Packet]:
         in_a_row = 0
-        while in_a_row < _MOST_FAILURES:
+        while in_a_row < _MAX_FAILURES:
             try:
                 for packet in self.container.demux(self.video, *self.sounds):
                     if packet.size:

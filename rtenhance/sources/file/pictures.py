@@ -6,7 +6,7 @@ from threading import Event
 
 from rtenhance.errors import BadInput
 from rtenhance.media.clock import DEFAULT_RATE
-from rtenhance.media.stream import Feed, Shot
+from rtenhance.media.stream import SourceFrame, StreamInfo
 from rtenhance.sources.base import Items, Source
 from rtenhance.sources.file.folder import contents
 from rtenhance.sources.file.stills import read_still
@@ -23,7 +23,7 @@ class PictureSource(Source):
         if not self._paths:
             raise BadInput(f"cannot read {path}: there are no pictures in this folder")
         self.skipped = 0
-        self.feed = Feed(stills=True, frames=len(self._paths), rate=DEFAULT_RATE)
+        self.info = StreamInfo(stills=True, frames=len(self._paths), rate=DEFAULT_RATE)
 
     def read(self, stop: Event) -> Items:
         count = 0
@@ -36,7 +36,7 @@ class PictureSource(Source):
                 log.warning("Skipped: %s", error)
                 self.skipped += 1
                 continue
-            yield Shot(array, float(count / DEFAULT_RATE), PurePath(path.name))
+            yield SourceFrame(array, float(count / DEFAULT_RATE), PurePath(path.name))
             count += 1
         if not count:
             raise BadInput(f"cannot read {self.label}: none of its pictures can be read")

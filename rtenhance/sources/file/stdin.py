@@ -12,7 +12,7 @@ from rtenhance.sources.file.demux import DECODER_OPTIONS
 from rtenhance.sources.file.videofile import VideoFileSource
 
 _BOX_HEADER = 8
-_MOST_HEAD_BYTES = 1 << 20
+_MAX_HEAD_BYTES = 1 << 20
 
 
 class _Pipe:
@@ -36,7 +36,7 @@ class _Pipe:
     def has_index_last(self) -> bool:
         """Whether it is an MP4 whose frames come before the table that says where they are."""
         start = 0
-        while start < _MOST_HEAD_BYTES:
+        while start < _MAX_HEAD_BYTES:
             header = self.peek(start, _BOX_HEADER)
             size, kind = int.from_bytes(header[:4]), header[4:]
             if kind not in (b"ftyp", b"free", b"skip", b"wide", b"uuid") or size < _BOX_HEADER:

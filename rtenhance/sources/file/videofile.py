@@ -11,8 +11,8 @@ import av
 from av.container import InputContainer
 
 from rtenhance.errors import BadInput
-from rtenhance.media.clock import OutputClock, fine_base, stamp, time_of
-from rtenhance.media.stream import Feed, Packet, Shot, Sound
+from rtenhance.media.clock import OutputClock, fine_time_base, stamp, time_of
+from rtenhance.media.stream import Packet, Sound, SourceFrame, StreamInfo
 from rtenhance.sources.base import Items, Source
 from rtenhance.sources.conform import Conformer
 from rtenhance.sources.file.decoder import FileDecoder
@@ -23,7 +23,7 @@ from rtenhance.sources.sound import SoundReader
 log = logging.getLogger("rtenhance")
 
 # A container with no frame rate reports its time base as one.
-_HIGHEST_RATE = 960
+_MAX_RATE = 960
 # Seconds. Sound earlier than this is left over from a cut, and is not played.
 _EARLIEST_SOUND = -0.1
 _KEPT_TAGS = ("title", "creation_time", "date", "location", "artist", "copyright", "comment")
@@ -52,9 +52,9 @@ class VideoFileSource(Source):
             for track, stream in enumerate(self.demuxer.sounds)
         }
         rates = (video.average_rate, video.guessed_rate)
-        rate = next((rate for rate in rates if rate and rate <= _HIGHEST_RATE), None)
+        rate = next((rate for rate in rates if rate and rate <= _MAX_RATE), None)
         seconds = container.duration / av.time_base if container.duration else None
-        self.feed = Feed(
+        self.info = StreamInfo(
             frames=video.frames or (round(seconds * rate) if seconds and rate else None),
             seconds=seconds,
             rate=rate,
@@ -64,7 +64,7 @@ class VideoFileSource(Source):
         self._decoder = FileDecoder(video, threads)
         self._conformer = Conformer(live=False)
         self._clock = OutputClock(rate)
-        self._base = fine_base(video.time_base)
+        self._base = fine_time_base(video.time_base)
         self._header_aspect = video.codec_context.sample_aspect_ratio
         self._packets = 0
         self._leading: list[int | None] | None = []  # timestamps sent before any frame came out
@@ -76,7 +76,7 @@ class VideoFileSource(Source):
             raise BadInput(f"cannot read {self.label}: no frame of it can be decoded")
         self.report_losses()
 
-    def items(self, packets: Iterable[Packet]) -> Iterator[Shot | Sound]:
+    def items(self, packets: Iterable[Packet]) -> Iterator[SourceFrame | Sound]:
         """The pictures and sound in `packets`, which come from `demuxer`."""
         for item in self._sorted(packets):
             if isinstance(item, Sound):
@@ -85,10 +85,10 @@ class VideoFileSource(Source):
             if self._leading is not None and not item.is_discard:
                 self._leading.append(item.pts)
             start = perf_counter()
-            yield from self._shots(self._conformed(self._decoder.decode(item)), start)
+            yield from self._source_frames(self._conformed(self._decoder.decode(item)), start)
         start = perf_counter()
         last = [*self._conformed(self._decoder.flush()), *self._conformer.flush()]
-        yield from self._shots(last, start)
+        yield from self._source_frames(last, start)
 
     def sounds(self) -> Iterator[Sound]:
         """All the sound, with no picture decoded."""
@@ -131,14 +131,16 @@ class VideoFileSource(Source):
         changed = current and self._header_aspect and current != self._header_aspect
         return current if changed else video.sample_aspect_ratio or current
 
-    def _shots(self, frames: Iterable[av.VideoFrame], start: float) -> Iterator[Shot]:
+    def _source_frames(
+        self, frames: Iterable[av.VideoFrame], start: float
+    ) -> Iterator[SourceFrame]:
         for frame in frames:
             time = self._clock.tick(time_of(frame))
             self.losses.frames += 1
             if time != time_of(frame):
                 frame.duration = 0
             stamp(frame, time, self._base)
-            yield Shot(frame, float(time), decode_seconds=perf_counter() - start)
+            yield SourceFrame(frame, float(time), decode_seconds=perf_counter() - start)
             start = perf_counter()
         self.losses.undecodable = max(self._decoder.failures - self.losses.before_keyframe, 0)
 
@@ -155,7 +157,7 @@ class VideoFileSource(Source):
         if "avi" in kinds and video.frames and video.time_base:
             self.losses.promised_seconds = float(video.frames * video.time_base)
         elif self.losses.missing_packets or {"matroska", "flv"} & set(kinds):
-            self.losses.promised_seconds = self.feed.seconds
+            self.losses.promised_seconds = self.info.seconds
         if summary := self.losses.summary():
             log.warning("%s: %s", self.label, summary)
 

@@ -110,7 +110,7 @@ def test_a_gap_keeps_its_length_in_the_same_file(tmp_path, sound):
             assert any(abs(time - 33) < 0.005 for time in beep_times(decoded(path, audio=0)))
 
 
-def test_a_new_layout_starts_a_new_file(tmp_path):
+def test_a_new_stream_format_starts_a_new_file(tmp_path):
     with Rig(tmp_path) as rig:
         rig.play(1)
         rig.worker.encoding = Encoding(size=(160, 96), sound=True)

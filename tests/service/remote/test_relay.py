@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from rtenhance.service.contract import CLOCK_RATE, Feed, Layout, Packet, Status
+from rtenhance.service.contract import CLOCK_RATE, Packet, Rendition, Status, StreamFormat
 from rtenhance.service.remote import actor, splice
 from tests.support.encoded import FPS, Encoding
 
-KEYFRAME = Packet(Feed.VIDEO, Layout(16, 16), bytes(10), 0, keyframe=True)
+KEYFRAME = Packet(Rendition.VIDEO, StreamFormat(16, 16), bytes(10), 0, keyframe=True)
 
 
 def test_outbox_is_bounded_and_resumes_at_a_keyframe(monkeypatch):
@@ -33,7 +33,7 @@ def test_splice_keeps_time_size_and_sound_across_a_new_actor(monkeypatch):
     run_actor(first=1000)
     joined.cut()
     now[0] += 1
-    joined.stand_in("Camera offline", frozenset({Feed.VIDEO}))
+    joined.send_placeholder("Camera offline", frozenset({Rendition.VIDEO}))
     now[0] += 3
     run_actor(first=0)
 
@@ -41,7 +41,7 @@ def test_splice_keeps_time_size_and_sound_across_a_new_actor(monkeypatch):
     step, start = CLOCK_RATE // FPS, pictures[0].pts
     assert [p.pts - start for p in pictures[4:7]] == [4 * step + n * CLOCK_RATE for n in (0, 1, 4)]
     assert pictures[5].keyframe
-    assert len({replace(packet.layout, parameter_sets=b"") for packet in sent}) == 1
+    assert len({replace(packet.stream_format, parameter_sets=b"") for packet in sent}) == 1
     sounds = [packet.pts for packet in sent if packet.is_sound]
     assert sounds == sorted(set(sounds))
     assert abs(sounds[-1] - pictures[-1].pts) < CLOCK_RATE / 5

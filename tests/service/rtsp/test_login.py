@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from rtenhance.service.access import MAX_FAILURES, Access
 from rtenhance.service.rtsp.login import Login
-from rtenhance.service.rtsp.messages import Refusal, Request
+from rtenhance.service.rtsp.messages import Request, RtspError
 from rtenhance.service.settings import ServerSettings
 
 URL = "rtsp://127.0.0.1/porch"
@@ -25,7 +25,7 @@ def challenge(login, authorization=None):
     headers = {"authorization": authorization} if authorization else {}
     try:
         return login.check(Request("DESCRIBE", URL, headers))
-    except Refusal as refusal:
+    except RtspError as refusal:
         return refusal.headers[0][1]
 
 

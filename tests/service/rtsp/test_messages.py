@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from rtenhance.service.rtsp.messages import (
     MAX_BODY_BYTES,
     MAX_HEAD_BYTES,
-    Refusal,
     Request,
     RequestParser,
+    RtspError,
     choose_channels,
     interleaved,
 )
@@ -50,7 +50,7 @@ def test_feed_however_tcp_splits_the_bytes(cuts):
     ],
 )
 def test_feed_refuses(received, status):
-    with pytest.raises(Refusal) as refusal:
+    with pytest.raises(RtspError) as refusal:
         list(RequestParser().feed(received))
     assert refusal.value.status == status
 
@@ -61,7 +61,7 @@ def test_feed_fuzzed_only_ever_refuses(edits):
     received = bytearray(CONVERSATION)
     for position, length, replacement in edits:
         received[position : position + length] = replacement
-    with contextlib.suppress(Refusal):
+    with contextlib.suppress(RtspError):
         for request in filter(None, RequestParser().feed(bytes(received))):
             echoed = "".join([request.origin, request.sequence or "", *request.headers.values()])
             assert not {"\r", "\n"} & set(echoed)
@@ -100,5 +100,5 @@ def test_choose_channels(transport, taken, channels):
     "transport", ["", "RTP/AVP;multicast", "RTP/AVP/UDP;unicast", "RTP/AVP/TCP;mode=record"]
 )
 def test_choose_channels_refuses_all_but_tcp(transport):
-    with pytest.raises(Refusal, match="Unsupported Transport"):
+    with pytest.raises(RtspError, match="Unsupported Transport"):
         choose_channels(transport, set())

@@ -12,7 +12,7 @@ import pytest
 from rtenhance.enhancer import Enhancer
 from rtenhance.errors import RtenhanceError
 from rtenhance.service.camera import Camera
-from rtenhance.service.contract import CLOCK_RATE, Feed
+from rtenhance.service.contract import CLOCK_RATE, Rendition
 from rtenhance.service.settings import CameraSettings
 from rtenhance.service.worker import LocalWorker, local_worker, outputs, renditions
 from tests.support.camera import MjpegCamera, RtspCamera, RtspRecorder
@@ -35,7 +35,7 @@ class Watcher:
     """A viewer that decodes."""
 
     def __init__(self, camera):
-        self.viewer = camera.broadcast.subscribe(Feed.VIDEO, "rtsp", seconds=600)
+        self.viewer = camera.broadcast.subscribe(Rendition.VIDEO, "rtsp", seconds=600)
         self.packets, self.frames = [], []
         self._decoder = av.CodecContext.create("h264", "r")
         self._decoder.thread_count = 1
@@ -122,13 +122,13 @@ def test_local_worker_sound_is_announced_at_once_and_goes_on_through_an_outage()
         with running(source.url, sound=False) as camera:
             mute = Watcher(camera)
             mute.until(lambda _: len(mute.frames) > 5)
-    assert {packet.layout.sound.rate for packet in watcher.packets} == {8000}
+    assert {packet.stream_format.sound.rate for packet in watcher.packets} == {8000}
     assert np.diff(watcher.times(sound=True)) == pytest.approx(1024 / 8000, abs=1e-4)
     decoder = av.CodecContext.create("aac", "r")
-    decoder.extradata = watcher.packets[0].layout.sound.config
+    decoder.extradata = watcher.packets[0].stream_format.sound.config
     heard = [f for p in watcher.packets if p.is_sound for f in decoder.decode(av.Packet(p.data))]
     assert max(np.abs(frame.to_ndarray()).max() for frame in heard) > 0.05
-    assert not any(packet.is_sound or packet.layout.sound for packet in mute.packets)
+    assert not any(packet.is_sound or packet.stream_format.sound for packet in mute.packets)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="counts threads as Linux shows them")

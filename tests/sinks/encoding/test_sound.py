@@ -3,7 +3,7 @@ from fractions import Fraction
 import av
 import pytest
 
-from rtenhance.media.stream import Feed, Pair, Sound, SoundTrack
+from rtenhance.media.stream import FramePair, Sound, SoundTrack, StreamInfo
 from rtenhance.sinks.file.recording import RecordingSink
 from tests.support import clips
 
@@ -50,13 +50,13 @@ def test_sound_writer_keeps_in_step(tmp_path, name, codec, rate, extension, expe
 def test_sound_writer_live_keeps_in_step_across_a_gap_and_a_new_format(tmp_path, gap, extension):
     path = tmp_path / f"out{extension}"
     sink = RecordingSink(path)
-    sink.open(Feed(live=True, sound_tracks=(SoundTrack(8000, 1),)))
+    sink.open(StreamInfo(live=True, sound_tracks=(SoundTrack(8000, 1),)))
     for start, rate, layout in ((0, 8000, "mono"), (1 + gap, 48000, "stereo")):
         wave = clips.tone(1, rate, 0.4, 1 + (layout == "stereo"))
         for index in range(25):
             time = start + index / 25
             frame = clips.flat(50, time=time)
-            sink.write(Pair(frame, frame, time))
+            sink.write(FramePair(frame, frame, time))
             piece = wave[:, index * rate // 25 : (index + 1) * rate // 25].copy()
             samples = av.AudioFrame.from_ndarray(piece, "fltp", layout)
             samples.sample_rate, samples.time_base = rate, Fraction(1, rate)

@@ -4,8 +4,8 @@ import sys
 import pytest
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.media.stream import Feed
-from rtenhance.sinks.file.dispatch import open_local
+from rtenhance.media.stream import StreamInfo
+from rtenhance.sinks.file.dispatch import open_file_sink
 
 
 @pytest.fixture
@@ -34,15 +34,15 @@ def folder(tmp_path, monkeypatch):
         ("in.mp4", "n" * 300 + ".mp4", "cannot write"),
     ],
 )
-def test_open_local_refuses_and_touches_nothing(folder, source, output, message):
+def test_open_file_sink_refuses_and_touches_nothing(folder, source, output, message):
     before = sorted(folder.rglob("*"))
     with pytest.raises(RtenhanceError, match=message):
-        open_local(output, folder / source, Feed(stills=source.startswith("photos")))
+        open_file_sink(output, folder / source, StreamInfo(stills=source.startswith("photos")))
     assert sorted(folder.rglob("*")) == before
     assert all(path.read_bytes() == b"input" for path in before if path.is_file())
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a folder that nobody can write in")
-def test_open_local_refuses_a_folder_that_cannot_be_written():
+def test_open_file_sink_refuses_a_folder_that_cannot_be_written():
     with pytest.raises(RtenhanceError, match=r"cannot write /proc/out\.mp4"):
-        open_local("/proc/out.mp4", None, Feed())
+        open_file_sink("/proc/out.mp4", None, StreamInfo())

@@ -6,7 +6,7 @@ from PIL import ExifTags, Image, ImageCms
 
 from rtenhance import Enhancer, enhance
 from rtenhance.errors import RtenhanceError
-from rtenhance.media.stream import Feed, Pair
+from rtenhance.media.stream import FramePair, StreamInfo
 from rtenhance.sinks.file.pictures import FolderSink, PictureSink
 from rtenhance.sinks.file.stills import FORMATS, save
 from rtenhance.sources.file.stills import read_still
@@ -68,7 +68,7 @@ def test_save_too_large_for_the_format_harms_nothing(tmp_path):
 def test_picture_sink_honours_a_frames_range(tmp_path, color_range, level):
     frame = clips.flat(12, color_range=color_range)
     sink = PictureSink(tmp_path / "out.png")
-    sink.write(Pair(frame, frame, 0))
+    sink.write(FramePair(frame, frame, 0))
     sink.close()
     assert (read_still(tmp_path / "out.png") == level).all()
 
@@ -87,8 +87,8 @@ def test_folder_sink_numbers_a_cameras_frames_after_those_there(tmp_path):
     frame = clips.flat(50)
     for _ in range(2):
         sink = FolderSink(tmp_path)
-        sink.open(Feed(live=True))
-        sink.write(Pair(frame, frame, 0))
+        sink.open(StreamInfo(live=True))
+        sink.write(FramePair(frame, frame, 0))
     assert sorted(path.name for path in tmp_path.iterdir()) == ["000001.png", "000002.png"]
 
 

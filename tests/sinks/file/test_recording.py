@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.media.stream import Feed, Pair, SoundTrack
+from rtenhance.media.stream import FramePair, SoundTrack, StreamInfo
 from rtenhance.sinks.file import recording
 from rtenhance.sinks.file.recording import RecordingSink
 from tests.support import clips
@@ -17,9 +17,9 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files an
 def record(path, count, written=lambda index: None):
     """The camera promises sound and sends none, which makes a muxer hold pictures back."""
     sink = RecordingSink(Path(path))
-    sink.open(Feed(live=True, sound_tracks=(SoundTrack(8000, 1),)))
+    sink.open(StreamInfo(live=True, sound_tracks=(SoundTrack(8000, 1),)))
     for index, frame in enumerate(clips.noisy(count)):
-        sink.write(Pair(frame, frame, index / 30))
+        sink.write(FramePair(frame, frame, index / 30))
         written(index)
     return sink
 

@@ -4,16 +4,16 @@ import pytest
 
 from rtenhance.errors import RtenhanceError
 from rtenhance.media.containers import CONTAINERS
-from rtenhance.media.stream import Feed, Pair
+from rtenhance.media.stream import FramePair, StreamInfo
 from rtenhance.sinks.file.videofile import VideoFileSink
 from tests.support import clips
 
 
 def started(path, count=40):
     sink = VideoFileSink(path)
-    sink.open(Feed())
+    sink.open(StreamInfo())
     for index, frame in enumerate(clips.noisy(count)):
-        sink.write(Pair(frame, frame, index / 30))
+        sink.write(FramePair(frame, frame, index / 30))
     return sink
 
 

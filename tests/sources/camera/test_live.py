@@ -13,7 +13,7 @@ import pytest
 
 from rtenhance.errors import RtenhanceError
 from rtenhance.media.stream import State
-from rtenhance.sinks.file.dispatch import open_local
+from rtenhance.sinks.file.dispatch import open_file_sink
 from rtenhance.sources.camera import live, network
 from rtenhance.sources.camera.backlog import Backlog
 from rtenhance.sources.dispatch import open_source
@@ -46,7 +46,7 @@ def test_live_source_gives_timed_frames_and_comes_back_after_a_cut(make):
         with flowing(open_source(camera.url_at(relay.port)), sink := Collector()) as pipeline:
             sink.more(5)
             relay.cut()
-            wait_for(lambda: pipeline.readings().reconnects)
+            wait_for(lambda: pipeline.stats().reconnects)
             sink.more(5)
         wait_for(lambda: all(thread.name != "camera" for thread in threading.enumerate()))
     frames = [pair.original for pair in sink.pairs]
@@ -58,13 +58,13 @@ def test_live_source_gives_timed_frames_and_comes_back_after_a_cut(make):
 def test_live_source_turns_g711_into_timed_sound(camera):
     with flowing(open_source(camera.url), sink := Collector()):
         wait_for(lambda: len(sink.sounds) > 40)
-    assert [(track.rate, track.channels) for track in sink.feed.sound_tracks] == [(8000, 1)]
+    assert [(track.rate, track.channels) for track in sink.info.sound_tracks] == [(8000, 1)]
     assert np.abs(sink.sounds[-1].frames[0].to_ndarray()).max() > 10_000
     assert sink.sounds[-1].time == pytest.approx(sink.pairs[-1].time, abs=1)
 
 
-@pytest.mark.parametrize("fault", [Relay.unplug, Relay.stall])
-def test_live_source_notices_a_silent_camera_and_comes_back(camera, fault, monkeypatch):
+@pytest.mark.parametrize("failure", [Relay.unplug, Relay.stall])
+def test_live_source_notices_a_silent_camera_and_comes_back(camera, failure, monkeypatch):
     monkeypatch.setattr(network.NetworkAddress, "stall_seconds", 1.0)
     monkeypatch.setattr(live, "_ATTEMPT_SECONDS", 0.5)
     with (
@@ -72,11 +72,11 @@ def test_live_source_notices_a_silent_camera_and_comes_back(camera, fault, monke
         flowing(open_source(camera.url_at(relay.port)), sink := Collector()) as pipeline,
     ):
         sink.more(3)
-        fault(relay)
+        failure(relay)
         wait_for(lambda: relay.connections > 1)
         wait_for(lambda: pipeline.status.state is State.DOWN)
         relay.restore()
-        wait_for(lambda: pipeline.readings().reconnects)
+        wait_for(lambda: pipeline.stats().reconnects)
     assert any("sent no video" in notice.reason for notice in sink.notices)
 
 
@@ -96,7 +96,7 @@ def test_recording_keeps_wall_clock_time_when_the_camera_returns_changed(camera,
     path, sink = tmp_path / "a.mp4", Collector()
     with RtspCamera("h265", (192, 256)) as other, Relay(camera.port) as relay:
         source = open_source(camera.url_at(relay.port))
-        with flowing(source, sink, open_local(str(path), None, source.feed)):
+        with flowing(source, sink, open_file_sink(str(path), None, source.info)):
             sink.more(30)
             relay.refuse()
             time.sleep(1.5)
@@ -164,7 +164,7 @@ def test_open_source_takes_a_playlist_without_an_end_for_a_camera(tmp_path, flag
             playlist.mux(packet)
     with web_server(tmp_path) as url, flowing(open_source(f"{url}/a.m3u8"), sink := Collector()):
         wait_for(lambda: len(sink.pairs) >= 10)
-    assert sink.feed.live == is_live
+    assert sink.info.live == is_live
 
 
 def test_live_source_persistent_polls_a_snapshot_without_an_outage():
@@ -172,15 +172,15 @@ def test_live_source_persistent_polls_a_snapshot_without_an_outage():
         source = open_source(camera.url.replace("live", "snapshot.jpg"), persistent=True)
         with flowing(source, sink := Collector()) as pipeline:
             sink.more(4)
-    assert pipeline.readings().reconnects == 0
+    assert pipeline.stats().reconnects == 0
 
 
 def test_live_source_persistent_loops_a_file_at_its_own_pace(tmp_path):
     source = open_source(str(write_clip(tmp_path / "a:%d.mp4", frames=10)), persistent=True)
     with flowing(source, sink := Collector()) as pipeline:
-        wait_for(lambda: pipeline.readings().frames_in > 25)
+        wait_for(lambda: pipeline.stats().frames_in > 25)
     assert sink.pairs[-1].arrived - sink.pairs[0].arrived > 0.4
-    assert pipeline.readings().reconnects == 0
+    assert pipeline.stats().reconnects == 0
 
 
 def test_live_source_times_converted_frames_across_connections(tmp_path):
@@ -234,8 +234,8 @@ def test_live_source_rides_out_a_lost_h265_keyframe(monkeypatch):
 
 def test_live_source_gives_up_on_packets_that_never_make_a_picture(monkeypatch):
     """The short watchdog counts packets, so it stays quiet."""
-    monkeypatch.setattr(live._Decoding, "_shots", lambda *_: [])
-    monkeypatch.setattr(live, "PICTURE_PATIENCE", 1.5)
+    monkeypatch.setattr(live._Decoding, "_source_frames", lambda *_: [])
+    monkeypatch.setattr(live, "PICTURE_TIMEOUT", 1.5)
     monkeypatch.setattr(network.NetworkAddress, "stall_seconds", 1.0)
     with MjpegCamera() as camera:
         assert "cannot be decoded" in str(first_error(camera.url))

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rtenhance.sources.camera.timeline import LEAST_STEP, Timeline
+from rtenhance.sources.camera.timeline import MIN_STEP, Timeline
 
 TICKS = np.arange(900) / 30
 
@@ -63,5 +63,5 @@ def test_place_always_rises_and_never_runs_ahead(steps):
     for count, (stamp, pause) in enumerate(steps):
         now += pause
         time = timeline.place(stamp, now)
-        assert last + LEAST_STEP - 1e-9 <= time <= now + 0.11 + count * LEAST_STEP
+        assert last + MIN_STEP - 1e-9 <= time <= now + 0.11 + count * MIN_STEP
         last = time

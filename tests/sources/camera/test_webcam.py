@@ -6,7 +6,7 @@ from fractions import Fraction
 import av
 import pytest
 
-from rtenhance.media.connection_errors import Fault
+from rtenhance.media.connection_errors import StreamError
 from rtenhance.sources.camera import v4l2, webcam
 from rtenhance.sources.camera.v4l2 import Mode
 from rtenhance.sources.camera.webcam import WebcamAddress, best_mode, is_webcam, list_webcams
@@ -91,7 +91,7 @@ def test_open_elsewhere_steps_down_to_a_size_that_gives_the_rate(
     WebcamAddress("1").open()
     assert opened[-1][:2] == (device, input_format)
     assert (opened[-1][2]["video_size"], opened[-1][2]["framerate"]) == ("1280x720", "30")
-    with pytest.raises(Fault, match="not connected"):
+    with pytest.raises(StreamError, match="not connected"):
         WebcamAddress("2").open()
 
 

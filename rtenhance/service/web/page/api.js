@@ -29,8 +29,8 @@ export async function loadFacts() {
   Object.assign(facts, await (await request("page/facts")).json());
 }
 
-export function openSocket(name, feed) {
-  const url = new URL(`page/live/${encodeURIComponent(name)}/${feed}`, base);
+export function openSocket(name, rendition) {
+  const url = new URL(`page/live/${encodeURIComponent(name)}/${rendition}`, base);
   url.protocol = url.protocol.replace("http", "ws");
   url.searchParams.set("ticket", facts.ticket);
   return Object.assign(new WebSocket(url), { binaryType: "arraybuffer" });

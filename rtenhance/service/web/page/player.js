@@ -59,7 +59,7 @@ export class Player {
     );
     this.#renderer = renderer;
     this.screen.prepend(renderer.element);
-    this.#socket = openSocket(this.name, (this.onPair ? "pair-" : "") + renderer.feed);
+    this.#socket = openSocket(this.name, (this.onPair ? "pair-" : "") + renderer.rendition);
     this.#socket.onopen = () => (this.#refusals = 0);
     this.#socket.onclose = () => {
       this.#refusals++;
@@ -103,7 +103,7 @@ export class Player {
   #shown(...picture) {
     this.onPair?.(...picture);
     if (++this.#pictures === 1) this.#cover();
-    if (this.#pictures === HEALTHY_PICTURES && this.#renderer.feed === "video") this.#failures = 0;
+    if (this.#pictures === HEALTHY_PICTURES && this.#renderer.rendition === "video") this.#failures = 0;
   }
 
   #cover() {

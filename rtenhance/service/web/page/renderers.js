@@ -1,4 +1,4 @@
-// Two ways to show a feed's messages. Each has an `element`, takes messages with `push`, says how
+// Two ways to show a rendition. Each has an `element`, takes messages with `push`, says how
 // many seconds it holds back in `lag`, and calls `onPicture` for each picture that it shows.
 
 const Source = window.MediaSource ?? window.ManagedMediaSource;
@@ -11,7 +11,7 @@ const KEPT_SECONDS = 10;
 const MOST_WAITING = 300;
 
 export class VideoRenderer {
-  feed = "video";
+  rendition = "video";
   #source = null;
   #buffer = null;
   #waiting = [];
@@ -120,7 +120,7 @@ export class VideoRenderer {
 }
 
 export class JpegRenderer {
-  feed = "jpeg";
+  rendition = "jpeg";
   lag = 0;
   element = document.createElement("canvas");
   #newest = null;
