@@ -16,7 +16,7 @@ from rtenhance.evaluation.quality.fidelity import psnr, ssim
 from rtenhance.media.frame import Rgb
 from rtenhance.methods.auto import Auto
 from rtenhance.methods.auto.tuning import Tuning
-from rtenhance.methods.normaliser import Normaliser
+from rtenhance.methods.steady.normaliser import Normaliser
 from rtenhance.sources.file.stills import read_still
 
 START = Tuning(

@@ -19,7 +19,7 @@ extern "C" __global__ void log_detail(const float* __restrict__ luma, float* __r
     base[i] = smooth + (1.0f + luma[i] - smooth) * log1pf(luma[i]) - log1pf(log1pf(smooth));
 }
 
-extern "C" __global__ void ease_lift(const float* low, float* lifted, float* held, int count, float share) {
+extern "C" __global__ void smooth_lift(const float* low, float* lifted, float* held, int count, float share) {
     const int i = thread_x();
     if (i >= count) return;
     held[i] = mix(held[i], lifted[i] - low[i], share);

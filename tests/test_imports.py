@@ -75,6 +75,6 @@ def test_accelerators_stay_in_their_back_ends(edges):
     assert strays == []
 
 
-def test_methods_import_no_fast_back_end(edges):
-    fast = [["rtenhance", "backends", backend] for backend in ACCELERATORS.values()]
-    assert [(home, name) for home, name in edges if home[0] == "methods" and name[:3] in fast] == []
+def test_methods_import_no_back_end(edges):
+    names = [name for home, name in edges if home[0] == "methods"]
+    assert [name for name in names if name[:2] == ["rtenhance", "backends"]] == []

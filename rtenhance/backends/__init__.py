@@ -23,7 +23,7 @@ def _check_torch() -> None:
 
 
 def open_backend(name: str, threads: int | None = None) -> Backend:
-    """A back end with its own memory, for one stream. `choice` makes `auto` into a name."""
+    """A back end with its own memory, for one stream. The enhancer resolves `auto` first."""
     if name == "torch":
         _check_torch()
     device = import_module(f"rtenhance.backends.{name}.device").open_device(threads)

@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
 
 from rtenhance.media.frame import Array, Picture
-
-Shape = tuple[int, ...]
+from rtenhance.ops import OpsOn
+from rtenhance.ops.device import AnyPicture, DeviceOps, Shape
 
 
 def first_line(error: Exception) -> str:
@@ -39,7 +39,7 @@ class Pool:
         self._taken.clear()
 
 
-class Device:
+class Device(DeviceOps[Array]):
     """One stream's memory. This class holds NumPy arrays; a GPU's overrides the transfers."""
 
     # What the hardware's failures are raised as. After one, a stream can carry on elsewhere.
@@ -66,18 +66,15 @@ class Device:
         self._scratch = Pool()
 
     def empty(self, shape: Shape, dtype: Any = np.float32) -> Array:
-        """A contiguous scratch array with stale contents, valid until the next frame."""
         return self._scratch.lend(shape, dtype, self._allocate)
 
     def _allocate(self, shape: Shape, dtype: Any) -> Array:
         return np.zeros(shape, dtype)
 
     def zeros(self, shape: Shape, dtype: Any = np.float32) -> Array:
-        """A new array for the caller to keep between frames. `dtype` is NumPy's."""
         return self._allocate(shape, dtype)
 
     def keep(self, array: np.ndarray) -> Array:
-        """A new device array with the contents of a host array, to keep between frames."""
         return np.array(array, order="C")
 
     def borrow(self, array: Array) -> Array | None:
@@ -85,19 +82,15 @@ class Device:
         return array if isinstance(array, np.ndarray) else None
 
     def upload(self, array: np.ndarray) -> Array:
-        """A host array on the device, read-only and valid until the next frame."""
         return array
 
     def download(self, array: Array) -> np.ndarray:
-        """A device array on the host, valid until the next frame. On a GPU this waits."""
         return np.asarray(array)
 
     def download_all(self, *arrays: Array) -> list[np.ndarray]:
-        """`download` for several arrays, with one wait."""
         return [self.download(array) for array in arrays]
 
     def together(self, *jobs: Callable[[], object]) -> None:
-        """Do jobs that share no array, nor any shape of scratch. The CPU does them at once."""
         for job in jobs:
             job()
 
@@ -114,10 +107,10 @@ class Device:
     def download_picture(self, canvas: Picture, target: Picture) -> None:
         """On the host the canvas is the target, so there is nothing to move."""
 
-    def picture_like(self, picture: Picture) -> Picture:
-        """A scratch picture of the same kind and size."""
+    def picture_like(self, picture: AnyPicture) -> AnyPicture:
         dtype = np.uint8 if picture.planes[0].itemsize == 1 else np.float32
-        return picture.with_planes([self.empty(tuple(p.shape), dtype) for p in picture.planes])
+        planes = [self.empty(tuple(plane.shape), dtype) for plane in picture.planes]
+        return cast(AnyPicture, picture.with_planes(planes))
 
 
 D = TypeVar("D", bound=Device)
@@ -131,21 +124,24 @@ class Group(Generic[D]):
         self.device = device
 
 
-class Backend:
+class Backend(OpsOn[Array]):
     """One stream's operations: `ops.blur.gaussian(...)` is in the back end's file `blur.py`.
 
-    A group is imported on first use, so a method loads only the kernels that it calls. The
-    docstrings in `reference/` are the contract for every back end.
+    A group is imported on first use, so a method loads only the kernels that it calls.
     """
+
+    device: Device
 
     def __init__(self, name: str, device: Device) -> None:
         self.name = name
         self.device = device
 
-    def __getattr__(self, group: str) -> Any:
-        if group.startswith("_"):
-            raise AttributeError(group)
-        module = import_module(f"rtenhance.backends.{self.name}.{group}")
-        operations = module.Operations(self, self.device)
-        setattr(self, group, operations)
-        return operations
+    if not TYPE_CHECKING:  # mypy would otherwise accept any name as a group
+
+        def __getattr__(self, group: str) -> object:
+            if group not in OpsOn.__annotations__:
+                raise AttributeError(group)
+            module = import_module(f"rtenhance.backends.{self.name}.{group}")
+            operations = module.Operations(self, self.device)
+            setattr(self, group, operations)
+            return operations

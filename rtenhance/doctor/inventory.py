@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import av
 
-from rtenhance import choice
 from rtenhance.backends import open_backend
+from rtenhance.enhancer import backend_selection
 from rtenhance.media import hardware
 from rtenhance.methods import method_class
 from rtenhance.sinks.window.screen import has_display
@@ -33,7 +33,7 @@ def _backend(name: str) -> Finding:
     if name == "cuda" and hardware.driver_version() is None:
         advice = f'{_GET_DRIVER}, then pip install ".[cuda12]"'
         return Finding(name, False, hardware.NO_DRIVER, advice)
-    if reason := choice.fault(name, method_class("auto")):
+    if reason := backend_selection.fault(name, method_class("auto")):
         return Finding(name, False, reason)
     return Finding(name, True, open_backend(name).device.describe())
 

@@ -17,7 +17,7 @@ from rtenhance.errors import BadInput
 from rtenhance.evaluation.selection import select_methods
 from rtenhance.media.frame import blank_like, view
 from rtenhance.methods import PUBLISHED, method_class
-from rtenhance.methods.normaliser import FRAME_SECONDS, Normaliser
+from rtenhance.methods.steady.normaliser import FRAME_SECONDS, Normaliser
 
 SIZES = {
     "480p": (854, 480),

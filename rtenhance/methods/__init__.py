@@ -12,19 +12,15 @@ PUBLISHED = ("cauchy", "fdrclcp", "fusion", "latidra", "readability")
 VARIANTS = ("aindane", "atidra", "amidra", "blend")
 BASELINES = ("histeq", "clahe", "gamma", "agc", "msr", "msrcr")
 
-# A method's class is its name, capitalised, in the file of that name unless listed here.
-_FILES = {"aindane": "fdrclcp", "atidra": "latidra", "amidra": "latidra"} | dict.fromkeys(
-    BASELINES, "baselines"
-)
-
 
 def names() -> tuple[str, ...]:
     return ("auto", *PUBLISHED, *VARIANTS, *BASELINES)
 
 
 def method_class(name: str) -> "type[Method[Any]]":
+    """A method's class is its name, capitalised, in the file of that name."""
     if name not in names():
         raise unknown("method", name, names())
-    module = import_module(f"rtenhance.methods.{_FILES.get(name, name)}")
+    module = import_module(f"rtenhance.methods.{name}")
     found: type[Method[Any]] = getattr(module, name.capitalize())
     return found

@@ -7,10 +7,10 @@ from typing import Any, Generic, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic.fields import FieldInfo
 
-from rtenhance.backends.base import Backend
 from rtenhance.errors import BadInput, unknown
 from rtenhance.media.frame import Picture
-from rtenhance.methods.normaliser import Normaliser
+from rtenhance.methods.steady.normaliser import Normaliser
+from rtenhance.ops import Ops
 
 
 class Parameters(BaseModel):
@@ -39,7 +39,7 @@ class Method(ABC, Generic[P]):
 
     parameter_record: type[P]
 
-    def __init__(self, ops: Backend, parameters: P, steady: Normaliser) -> None:
+    def __init__(self, ops: Ops, parameters: P, steady: Normaliser) -> None:
         self.ops = ops
         self.parameters = parameters
         self.steady = steady

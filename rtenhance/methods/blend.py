@@ -5,11 +5,11 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
-from rtenhance.backends.base import Backend
 from rtenhance.media.frame import Picture, Rgb
 from rtenhance.methods import method_class
 from rtenhance.methods.base import Method, Parameters
-from rtenhance.methods.normaliser import Normaliser
+from rtenhance.methods.steady.normaliser import Normaliser
+from rtenhance.ops import Ops
 
 
 class BlendParameters(Parameters):
@@ -34,11 +34,11 @@ class BlendParameters(Parameters):
 
 
 class Blend(Method[BlendParameters]):
-    """Each part of the picture comes mostly from the method that exposed it best."""
+    """Runs several methods and takes each area mostly from the one that exposed it best."""
 
     parameter_record = BlendParameters
 
-    def __init__(self, ops: Backend, parameters: BlendParameters, steady: Normaliser) -> None:
+    def __init__(self, ops: Ops, parameters: BlendParameters, steady: Normaliser) -> None:
         super().__init__(ops, parameters, steady)
         self._members = [
             member(ops, member.checked({}), Normaliser(steady.enabled))

@@ -10,17 +10,18 @@ import math
 
 from pydantic import Field
 
-from rtenhance.backends.reference.dtcwt import ORIENTATIONS
-from rtenhance.media.frame import Array, Picture
-from rtenhance.methods.wavelet import (
+from rtenhance.media.frame import Picture
+from rtenhance.methods.parts.wavelet import (
     MOST_LEVELS,
     SLOW_SECONDS,
     WHITE,
     WaveletMethod,
     WaveletParameters,
 )
+from rtenhance.ops import DeviceArray
+from rtenhance.ops.dtcwt import ORIENTATIONS
 
-_PEAK_SECONDS, _PEAK_RATE = 1.0, 0.1  # how max(L) creeps; the rate is in whites a second
+_PEAK_SECONDS, _PEAK_RATE = 1.0, 0.1  # the smoothing of max(L); the rate is in whites a second
 
 
 class CauchyParameters(WaveletParameters):
@@ -54,9 +55,11 @@ class CauchyParameters(WaveletParameters):
 
 
 class Cauchy(WaveletMethod[CauchyParameters]):
+    """Wavelet denoising with a boost of faint detail, and CLAHE on the coarse picture."""
+
     parameter_record = CauchyParameters
-    _peaks: tuple[Array, Array] | None = None
-    _lift: Array = None
+    _peaks: tuple[DeviceArray, DeviceArray] | None = None
+    _lift: DeviceArray | None = None
 
     def apply(self, picture: Picture, out: Picture) -> None:
         ops, given = self.ops, self.parameters
@@ -72,12 +75,12 @@ class Cauchy(WaveletMethod[CauchyParameters]):
 
         tiles = math.ceil(low.shape[0] / given.tile), math.ceil(low.shape[1] / given.tile)
         pyramid = self.equalise(low, details, tiles, given.clip)
-        self._ease_halo(low, pyramid.low)
+        self._smooth_halo(low, pyramid.low)
         enhanced = ops.dtcwt.inverse(pyramid, picture.shape)
 
         ops.colour.recolour(picture, value, self._log_curve(enhanced), out)
 
-    def _shrink_and_boost(self, details: list[Array], sigma: float) -> list[Array]:
+    def _shrink_and_boost(self, details: list[DeviceArray], sigma: float) -> list[DeviceArray]:
         """The boost needs max γ of each subband. Within a scene, earlier frames supply it."""
         ops, steady = self.ops, self.steady
         if self._peaks is None:
@@ -87,19 +90,20 @@ class Cauchy(WaveletMethod[CauchyParameters]):
         if steady.change > 0:
             ops.shrinkage.peak_dispersion(details, sigma, measured)
         ops.statistics.approach(kept, measured, steady.weight(SLOW_SECONDS))
-        shrunk: list[Array] = ops.shrinkage.cauchy(details, sigma, kept, measured)
-        return shrunk
+        return ops.shrinkage.cauchy(details, sigma, kept, measured)
 
-    def _ease_halo(self, low: Array, lifted: Array) -> None:
+    def _smooth_halo(self, low: DeviceArray, lifted: DeviceArray) -> None:
         """CLAHE does not lift a bright object, and so coarse a low-pass spreads that around it."""
         if self._lift is None:
             self._lift = self.ops.device.zeros(tuple(low.shape))
-        self.ops.levels.ease_lift(low, lifted, self._lift, self.watcher.halo_share)
+        self.ops.levels.smooth_lift(low, lifted, self._lift, self.difference.halo_share)
 
-    def _log_curve(self, enhanced: Array) -> Array:
+    def _log_curve(self, enhanced: DeviceArray) -> DeviceArray:
         """max(L) / ln(1 + max(L)) × ln(1 + L), with L on a scale of 0 to 1."""
         _, brightest = self.steady.measure("peak", lambda: self.ops.statistics.extent(enhanced))
         if self.parameters.scale_detail:  # its overshoots would raise the whole curve
             brightest = min(brightest, WHITE)
-        peak = self.steady.creep("peak", max(brightest / WHITE, 1e-6), _PEAK_SECONDS, _PEAK_RATE)
+        peak = self.steady.follow_adaptive(
+            "peak", max(brightest / WHITE, 1e-6), _PEAK_SECONDS, _PEAK_RATE
+        )
         return self.ops.levels.log_curve(enhanced, WHITE, peak / math.log1p(peak))

@@ -8,14 +8,14 @@ import math
 
 from pydantic import Field
 
-from rtenhance.backends.base import Backend
-from rtenhance.media.frame import Array, Picture
+from rtenhance.media.frame import Picture, Rgb, Yuv
 from rtenhance.methods.auto import Auto
 from rtenhance.methods.base import Method, Parameters
-from rtenhance.methods.easer import Easer
-from rtenhance.methods.equaliser import Equaliser
-from rtenhance.methods.normaliser import Normaliser
-from rtenhance.methods.preparation import balanced, dehazed
+from rtenhance.methods.parts.preprocessing import balanced, dehazed
+from rtenhance.methods.steady.equaliser import Equaliser
+from rtenhance.methods.steady.normaliser import Normaliser
+from rtenhance.methods.steady.slew_limiter import SlewLimiter
+from rtenhance.ops import DeviceArray, Ops
 
 _SECONDS = 1.0
 _STEEPNESS_RATE = 0.2  # stops a second: at most 0.4 level a frame
@@ -41,12 +41,14 @@ class FusionParameters(Parameters):
 
 
 class Fusion(Method[FusionParameters]):
+    """Fuses three exposures of the illumination; it can also balance white and remove haze."""
+
     parameter_record = FusionParameters
 
-    def __init__(self, ops: Backend, parameters: FusionParameters, steady: Normaliser) -> None:
+    def __init__(self, ops: Ops, parameters: FusionParameters, steady: Normaliser) -> None:
         super().__init__(ops, parameters, steady)
         self._equalise = Equaliser(ops, steady)
-        self._ease = Easer(ops, steady)
+        self._limit_slew = SlewLimiter(ops, steady)
         self._denoiser: Auto | None = None
         if parameters.denoise:
             self._denoiser = Auto(ops, Auto.checked({"denoise": parameters.denoise}), steady)
@@ -58,7 +60,7 @@ class Fusion(Method[FusionParameters]):
             prepared = balanced(self.ops, self.steady, prepared)
         if self.parameters.dehaze:
             prepared = dehazed(self.ops, self.steady, prepared, self.parameters.dehaze)
-        if type(prepared) is type(out):
+        if isinstance(prepared, Yuv) or isinstance(out, Rgb):
             self._enhance(prepared, out)
         else:
             rgb = self.ops.device.picture_like(prepared)
@@ -82,7 +84,9 @@ class Fusion(Method[FusionParameters]):
         fused = ops.pyramid.blend(inputs, weights, chosen.levels - (step - 1))
 
         # The result is the reflectance, picture / illumination, under the fused illumination.
-        residue = self._ease(ops.exposure.residue(fused, original, steepness), original, _HALO_STEP)
+        residue = self._limit_slew(
+            ops.exposure.residue(fused, original, steepness), original, _HALO_STEP
+        )
         ops.exposure.relight(self._denoised(picture), illumination, residue, step, steepness, out)
 
     def _denoised(self, picture: Picture) -> Picture:
@@ -93,15 +97,17 @@ class Fusion(Method[FusionParameters]):
         self._denoiser.denoise(picture, clean)
         return clean
 
-    def _illumination(self, picture: Picture) -> Array:
+    def _illumination(self, picture: Picture) -> DeviceArray:
         ops, radius = self.ops, self.parameters.radius
         value = ops.colour.brightness(picture, "value")
         closed = ops.closing.disk(value)
         step = ops.blur.step(radius / 2, picture.shape)
         return ops.guided.filter(value, closed, radius, self.parameters.eps, step, _DARKEST)
 
-    def _steepness(self, illumination: Array) -> float:
+    def _steepness(self, illumination: DeviceArray) -> float:
         """λ: the darker the picture, the harder its arctangent lifts it."""
         mean = self.steady.measure("mean", lambda: self.ops.statistics.mean(illumination))
         stops = math.log2(10 + (1 - mean) / mean)
-        return float(2 ** self.steady.creep("steepness", stops, _SECONDS, _STEEPNESS_RATE))
+        return float(
+            2 ** self.steady.follow_adaptive("steepness", stops, _SECONDS, _STEEPNESS_RATE)
+        )

@@ -9,12 +9,13 @@ from typing import ClassVar, Literal, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from rtenhance.backends.base import Backend
-from rtenhance.backends.tones import BINS, Brightness, Gammas
 from rtenhance.media.frame import Picture
 from rtenhance.methods.base import Method, Parameters
-from rtenhance.methods.histogram import Histogram
-from rtenhance.methods.normaliser import Normaliser
+from rtenhance.methods.parts.histogram import Histogram
+from rtenhance.methods.steady.normaliser import Normaliser
+from rtenhance.ops import Ops
+from rtenhance.ops.colour import BINS, Brightness
+from rtenhance.ops.gammas import Gammas
 
 Threshold: TypeAlias = Literal["mean", "median", "exposure", "fixed"]
 
@@ -29,10 +30,6 @@ _COMMON_TONES = np.linspace(0.03, 0.97, 16)
 
 class LatidraParameters(Parameters):
     threshold: Threshold = Field("mean", description="Where dark ends and bright begins")
-
-
-class AmidraParameters(LatidraParameters):
-    threshold: Threshold = Field("fixed", description="Where dark ends and bright begins")
 
 
 def _threshold(lightness: Histogram, kind: Threshold) -> float:
@@ -57,10 +54,12 @@ def _tones(lightness: np.ndarray, settings: np.ndarray) -> np.ndarray:
 
 
 class Latidra(Method[LatidraParameters]):
+    """Blends one gamma for the dark parts with another for the bright parts, and sharpens."""
+
     parameter_record = LatidraParameters
     lightness: ClassVar[Brightness] = "mean"
 
-    def __init__(self, ops: Backend, parameters: LatidraParameters, steady: Normaliser) -> None:
+    def __init__(self, ops: Ops, parameters: LatidraParameters, steady: Normaliser) -> None:
         super().__init__(ops, parameters, steady)
         self._settings: np.ndarray | None = None
 
@@ -84,18 +83,6 @@ class Latidra(Method[LatidraParameters]):
         now = measured if self._settings is None else self._settings
         gap, nudge = measured - now, 0.01
         effect = np.abs(_tones(common, now + nudge * gap) - _tones(common, now)).max() / nudge
-        weight = self.steady.creep_weight(max(_SECONDS, effect / _TONE_RATE))
+        weight = self.steady.adaptive_weight(max(_SECONDS, effect / _TONE_RATE))
         self._settings = np.asarray(now + weight * gap)
         return self._settings
-
-
-class Atidra(Latidra):
-    """The same on luma."""
-
-    lightness = "luma"
-
-
-class Amidra(Atidra):
-    """The same on luma, split in the middle."""
-
-    parameter_record = AmidraParameters

@@ -8,7 +8,7 @@ noise by how many orientations they stand out in, and CLAHE lifts the low-pass.
 from pydantic import Field
 
 from rtenhance.media.frame import Picture
-from rtenhance.methods.wavelet import MOST_LEVELS, WHITE, WaveletMethod, WaveletParameters
+from rtenhance.methods.parts.wavelet import MOST_LEVELS, WHITE, WaveletMethod, WaveletParameters
 
 
 class ReadabilityParameters(WaveletParameters):
@@ -59,6 +59,8 @@ class ReadabilityParameters(WaveletParameters):
 
 
 class Readability(WaveletMethod[ReadabilityParameters]):
+    """Brings out edges and text by wavelet thresholding and CLAHE."""
+
     parameter_record = ReadabilityParameters
 
     def apply(self, picture: Picture, out: Picture) -> None:

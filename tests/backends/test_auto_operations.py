@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from rtenhance.backends import open_backend
-from rtenhance.backends.reference.relight import Lighting, curve
-from rtenhance.backends.reference.temporal import UNIT, Averaging, History
 from rtenhance.media.frame import Rgb, Yuv
+from rtenhance.ops.relight import Lighting, curve
+from rtenhance.ops.temporal import UNIT, Averaging, History
 from tests.support.harness import SHAPES, Host, blank, call, check, pictures
 
 REFERENCE = open_backend("reference")

@@ -4,7 +4,8 @@ import pytest
 from scipy import ndimage
 
 from rtenhance.backends import open_backend
-from rtenhance.backends.tones import box_taps, gaussian_taps, shrunk
+from rtenhance.ops.blur import gaussian_taps, shrunk
+from rtenhance.ops.guided import box_taps
 from tests.support.harness import SHAPES, Host, check, planes
 
 REFERENCE = open_backend("reference").blur

@@ -4,8 +4,8 @@ import pytest
 
 from rtenhance.backends import open_backend
 from rtenhance.backends.reference.colour import decode
-from rtenhance.backends.tones import BINS, SHARES
 from rtenhance.media.frame import BT601, BT709, Rgb, Yuv
+from rtenhance.ops.colour import BINS, SHARES
 from tests.support.harness import blank, call, check, pictures
 
 REFERENCE = open_backend("reference").colour

@@ -3,7 +3,7 @@ import pytest
 from scipy import ndimage
 
 from rtenhance.backends import open_backend
-from rtenhance.backends.tones import NEAR_BLACK_POINTS
+from rtenhance.ops.curves import NEAR_BLACK_POINTS
 from tests.support.harness import Host, check, planes
 
 REFERENCE = open_backend("reference").curves

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rtenhance.backends import open_backend
-from rtenhance.backends.reference.dtcwt import Pyramid
+from rtenhance.ops.dtcwt import Pyramid
 from tests.support.harness import SHAPES, call, check, planes
 from tests.support.needs import need_module
 

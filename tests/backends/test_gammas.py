@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rtenhance.backends import open_backend
-from rtenhance.backends.tones import Gammas
+from rtenhance.ops.gammas import Gammas
 from tests.support.harness import blank, check, pictures
 
 REFERENCE = open_backend("reference")

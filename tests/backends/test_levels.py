@@ -18,4 +18,4 @@ def test_log_detail(ops):
 
 def test_ease_lift(ops):
     for plane in planes():
-        check(ops, "levels.ease_lift", plane, plane * 3, 1 - plane, 0.25)
+        check(ops, "levels.smooth_lift", plane, plane * 3, 1 - plane, 0.25)

@@ -1,4 +1,4 @@
-"""Every back end offers what the reference defines, under the same names."""
+"""Every back end offers what the contract defines, under the same names."""
 
 import inspect
 from importlib import import_module
@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from rtenhance import RtenhanceError, backends
+from rtenhance.ops import OpsOn
 from tests.support.needs import need_module
 
 FOLDER = Path(backends.__file__).parent
@@ -17,8 +18,8 @@ def groups(backend):
     return [path.stem for path in paths if "\nclass Operations(" in path.read_text("utf-8")]
 
 
-def operations(backend, group):
-    members = import_module(f"rtenhance.backends.{backend}.{group}").Operations
+def signatures(members):
+    """What mypy leaves unchecked: the names and defaults of parameters, and extra operations."""
     return {
         name: [(each.name, each.default) for each in inspect.signature(member).parameters.values()]
         for name, member in inspect.getmembers(members, inspect.isfunction)
@@ -26,13 +27,17 @@ def operations(backend, group):
     }
 
 
-@pytest.mark.parametrize("backend", ["cpu", "cuda", "torch"])
-def test_backend_has_the_references_files_operations_and_signatures(backend):
+@pytest.mark.parametrize("backend", ["reference", "cpu", "cuda", "torch"])
+def test_backend_has_the_contracts_files_operations_and_signatures(backend):
     if backend == "torch":
         need_module("pytorch_wavelets", "torch")
-    assert groups(backend) == groups("reference")
-    for group in groups("reference"):
-        assert operations(backend, group) == operations("reference", group), group
+    assert groups(backend) == sorted(OpsOn.__annotations__.keys() - {"device"})
+    for group in groups(backend):
+        contract = getattr(import_module(f"rtenhance.ops.{group}"), f"{group.capitalize()}Ops")
+        operations = import_module(f"rtenhance.backends.{backend}.{group}").Operations
+        assert contract in operations.__bases__
+        assert operations.__final__  # which makes mypy report a missing operation
+        assert signatures(operations) == signatures(contract), group
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rtenhance import Enhancer, methods
-from rtenhance.choice import AGREEMENT
+from rtenhance.enhancer.backend_selection import AGREEMENT
 from tests.support.dark import dark_frame, dark_rgb, levels
 from tests.support.harness import GPU_BACKENDS, enhancer_on, open_for_test
 

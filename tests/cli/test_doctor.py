@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
-from rtenhance import choice
 from rtenhance.backends.cuda import runtime
 from rtenhance.doctor import inventory
+from rtenhance.enhancer import backend_selection
 from rtenhance.media import hardware
 from tests.support.harness import open_for_test
 from tests.support.relay import free_port
@@ -46,7 +46,7 @@ def test_backends_says_what_auto_chooses(monkeypatch, driver):
     card = open_for_test("emulated").device.cupy
     monkeypatch.setattr(hardware, "driver_version", lambda: driver)
     monkeypatch.setattr(runtime, "load_cupy", lambda: card)
-    monkeypatch.setattr(choice, "fault", choice.fault.__wrapped__)
+    monkeypatch.setattr(backend_selection, "fault", backend_selection.fault.__wrapped__)
     found = {finding.name: finding.detail for finding in inventory.backends()}
     described = "Host, 8 GiB, compute capability 8.6"
     assert found["cuda"] == (described if driver else hardware.NO_DRIVER)

@@ -7,7 +7,7 @@ from skimage import data
 
 from rtenhance import Enhancer, enhance
 from rtenhance.errors import BadInput
-from rtenhance.methods.curves import t1, t2
+from rtenhance.methods.parts.tone_curves import t1, t2
 
 PICTURE = data.coffee()[::4, ::4] / 255 * 0.5 + 0.2
 LUMA = PICTURE @ [0.299, 0.587, 0.114]

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from rtenhance.backends.base import Shape
+from rtenhance.ops.device import Shape
 
 _CACHE_LINE = 64
 _HUGE_PAGE = 2 << 20

@@ -1,6 +1,7 @@
 """The bilateral filter."""
 
 from functools import lru_cache
+from typing import final
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from rtenhance.backends.cpu.lanes import (
     spread,
     store,
 )
-from rtenhance.backends.reference.bilateral import window
+from rtenhance.ops.bilateral import BilateralOps, window
 
 # (1 - x / 16.6)^16 is within 0.009 of e^-x, and costs four multiplications.
 _DECAY = 16.6
@@ -80,7 +81,8 @@ def _filter(
             store(out, y * width + x, centre + pull / weights, width - x)
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], BilateralOps[np.ndarray]):
     def filter(
         self, plane: np.ndarray, radius: int, range_sigma: float, space_sigma: float, step: int = 1
     ) -> np.ndarray:

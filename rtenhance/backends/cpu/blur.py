@@ -1,14 +1,15 @@
 """Gaussian blurs, and the shrinking and enlarging that let a smooth field be computed small."""
 
 from functools import lru_cache
+from typing import final
 
 import numpy as np
 
-from rtenhance.backends.base import Shape
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
-from rtenhance.backends.shortcuts import SmallBlurs
-from rtenhance.backends.tones import shrunk
+from rtenhance.backends.subsampled import SubsampledBlur
+from rtenhance.ops.blur import BlurOps, shrunk
+from rtenhance.ops.device import Shape
 
 _BAND_PRODUCTS = 1_000_000  # less work than this is not worth waking a thread for
 
@@ -180,7 +181,8 @@ def widen(device: CpuDevice, field: np.ndarray, step: int) -> np.ndarray:
     return out
 
 
-class Operations(SmallBlurs[CpuDevice]):
+@final
+class Operations(SubsampledBlur[CpuDevice], BlurOps[np.ndarray]):
     def shrink(self, plane: np.ndarray, step: int) -> np.ndarray:
         if step == 1:
             return plane

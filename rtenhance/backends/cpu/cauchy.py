@@ -26,13 +26,8 @@ from rtenhance.backends.cpu.lanes import (
     store,
 )
 from rtenhance.backends.cpu.polynomials import decay_unit, log2, sin_pi_squared
-from rtenhance.backends.reference.shrinkage import (
-    FREQUENCY,
-    HARMONICS,
-    LEAST_DISPERSION,
-    LEAST_PHI,
-    denoising_gain,
-)
+from rtenhance.backends.reference.shrinkage import denoising_gain
+from rtenhance.ops.shrinkage import FREQUENCY, HARMONICS, LEAST_DISPERSION, LEAST_PHI
 
 # Each φ is carried times 2^9, so that a product of thirteen stays within float32.
 _LIFT_STOPS = 9

@@ -1,5 +1,7 @@
 """Contrast-limited adaptive histogram equalisation."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
@@ -16,7 +18,7 @@ from rtenhance.backends.cpu.lanes import (
     store,
 )
 from rtenhance.backends.cpu.statistics import COUNTERS, count_row
-from rtenhance.backends.reference.clahe import BINS, between_centres
+from rtenhance.ops.clahe import BINS, ClaheOps, between_centres
 
 
 @kernel
@@ -112,7 +114,8 @@ def _apply(
             target[x] = lower + shares[x] * (upper - lower)
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], ClaheOps[np.ndarray]):
     def measure(
         self, plane: np.ndarray, maps: np.ndarray, clip: float, span: tuple[float, float] = (0, 1)
     ) -> None:

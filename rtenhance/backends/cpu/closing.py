@@ -1,11 +1,14 @@
 """Grey morphology on float32 planes."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.blur import mirror_ends
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import inline, kernel
+from rtenhance.ops.closing import ClosingOps
 
 _RING = 8  # dilated rows that are kept: a power of two, and at least the disk's seven
 
@@ -44,7 +47,8 @@ def _close(first: int, last: int, plane: np.ndarray, out: np.ndarray) -> None:
             _negated_dilation(ring, y - 3, height, _RING - 1, lines, out[y - 3])
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], ClosingOps[np.ndarray]):
     def disk(self, plane: np.ndarray) -> np.ndarray:
         out: np.ndarray = self.device.empty(plane.shape)
         self.device.run(_close, len(plane), plane, out)

@@ -1,15 +1,19 @@
 """Between a picture and its brightness, for `Rgb` and `Yuv` alike."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
+from rtenhance.backends.colour_matrix import Coding
 from rtenhance.backends.cpu import pixels as px
 from rtenhance.backends.cpu.blur import mirrored, narrow_row, rows_around, widen
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, kernel
 from rtenhance.backends.cpu.pixels import Planes, Shares
-from rtenhance.backends.tones import BINS, EPSILON, Brightness, Coding, Colour, shrunk
 from rtenhance.media.frame import Picture, Rgb
+from rtenhance.ops.blur import shrunk
+from rtenhance.ops.colour import BINS, EPSILON, Brightness, Colour, ColourOps
 
 _LUMA = px.shares_of("luma")
 
@@ -140,7 +144,8 @@ def _convert(
         px.finish_row(target, y, width, coding, sums)
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], ColourOps[np.ndarray]):
     def brightness(self, picture: Picture, kind: Brightness, step: int = 1) -> np.ndarray:
         out: np.ndarray = self.device.empty(shrunk(picture.shape, step))
         source = px.planes_of(picture), *px.layout_of(picture), px.shares_of(kind)

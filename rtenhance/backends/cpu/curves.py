@@ -1,5 +1,7 @@
 """Tone curves on float32 planes."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
@@ -7,7 +9,8 @@ from rtenhance.backends.cpu.cubics import exp2, log2
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
 from rtenhance.backends.cpu.pixels import unit
-from rtenhance.backends.tones import EPSILON
+from rtenhance.ops.colour import EPSILON
+from rtenhance.ops.curves import CurvesOps
 
 
 @inline
@@ -69,7 +72,8 @@ def _contrast(
             row[x] = exp2(exponent * log2(min(max(tones[x], f32(EPSILON)), f32(1))))
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], CurvesOps[np.ndarray]):
     def apply(self, plane: np.ndarray, table: np.ndarray, near_black: bool = False) -> np.ndarray:
         out: np.ndarray = self.device.empty(plane.shape)
         self.device.run(_apply, len(out), plane, table.astype(f32), near_black, out, least=128)

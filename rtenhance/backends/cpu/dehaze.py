@@ -1,5 +1,7 @@
 """The steps of dark-channel dehazing."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
@@ -7,8 +9,9 @@ from rtenhance.backends.cpu.blur import mirror_ends
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, kernel
 from rtenhance.backends.cpu.pixels import Planes, Shares, planes_of, unit
-from rtenhance.backends.tones import PATCH_RADIUS, Colour
 from rtenhance.media.frame import Rgb
+from rtenhance.ops.colour import Colour
+from rtenhance.ops.dehaze import PATCH_RADIUS, DehazeOps
 
 
 @kernel
@@ -60,7 +63,8 @@ def _recover(
                 row[x] = unit(air + (hazy[x] - air) / max(f32(1) - amount * veil[x], floor))
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], DehazeOps[np.ndarray]):
     def dark_channel(self, rgb: Rgb, airlight: Colour) -> np.ndarray:
         out: np.ndarray = self.device.empty(rgb.shape)
         scales = tuple(f32(1 / air) for air in airlight)

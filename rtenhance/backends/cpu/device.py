@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from rtenhance.backends.base import Device, Shape
+from rtenhance.backends.base import Device
 from rtenhance.backends.cpu.arena import Arena
 from rtenhance.backends.cpu.bands import run_bands, usable_cores
 from rtenhance.media.frame import Array
+from rtenhance.ops.device import Shape
 
 # Past this, a frame's passes wait on memory and on waking threads, not on arithmetic.
 _MOST_THREADS = 8

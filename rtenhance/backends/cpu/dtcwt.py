@@ -4,7 +4,7 @@ While the filters work on those rows they ask for the next ones, so memory and a
 """
 
 from functools import lru_cache
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 
@@ -22,13 +22,7 @@ from rtenhance.backends.cpu.lanes import (
     store,
     unzip,
 )
-from rtenhance.backends.reference.dtcwt import (
-    ORIENTATIONS,
-    Pyramid,
-    level_size,
-    mirrored,
-    sizes_before,
-)
+from rtenhance.ops.dtcwt import ORIENTATIONS, DtcwtOps, Pyramid, level_size, mirrored, sizes_before
 
 _HALF_ROOT = 0.5**0.5
 _MARGIN = 16  # room before a row, for its mirrored samples; it keeps the row aligned
@@ -222,8 +216,9 @@ def _inverse(
                     store(plane, (row + i) * width + x, samples[i], width - x)
 
 
-class Operations(Group[CpuDevice]):
-    def forward(self, plane: np.ndarray, levels: int) -> Pyramid:
+@final
+class Operations(Group[CpuDevice], DtcwtOps[np.ndarray]):
+    def forward(self, plane: np.ndarray, levels: int) -> Pyramid[np.ndarray]:
         details = []
         for index in range(levels):
             finest, (height, width) = index == 0, plane.shape
@@ -242,7 +237,7 @@ class Operations(Group[CpuDevice]):
             plane = low
         return Pyramid(plane, details)
 
-    def inverse(self, pyramid: Pyramid, shape: tuple[int, int]) -> np.ndarray:
+    def inverse(self, pyramid: Pyramid[np.ndarray], shape: tuple[int, int]) -> np.ndarray:
         low: np.ndarray = pyramid.low
         for index, size in reversed(list(enumerate(sizes_before(pyramid, shape)))):
             finest, level, plane = index == 0, pyramid.details[index], self.device.empty(size)

@@ -1,18 +1,19 @@
 """The pointwise steps of Fu et al.'s fusion of illuminations."""
 
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 
+from rtenhance.backends.colour_matrix import Coding
 from rtenhance.backends.cpu import pixels as px
 from rtenhance.backends.cpu.blur import rows_around, widen
 from rtenhance.backends.cpu.cubics import bell, unit_arctangent
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
 from rtenhance.backends.cpu.pixels import Planes
-from rtenhance.backends.shortcuts import SmallFusion
-from rtenhance.backends.tones import ARCTANGENT_DETAIL, LEAST_WEIGHT, LINEAR_DETAIL, Coding
+from rtenhance.backends.subsampled import SubsampledFusion
 from rtenhance.media.frame import Picture
+from rtenhance.ops.exposure import ARCTANGENT_DETAIL, LEAST_WEIGHT, LINEAR_DETAIL, ExposureOps
 
 
 @inline
@@ -87,7 +88,8 @@ def _relight(
         px.multiply_row(source, target, y, coding, gains, chroma, sums)
 
 
-class Operations(SmallFusion[CpuDevice]):
+@final
+class Operations(SubsampledFusion[CpuDevice], ExposureOps[np.ndarray]):
     def arctangent(self, plane: np.ndarray, steepness: float) -> np.ndarray:
         out: np.ndarray = self.device.empty(plane.shape)
         self.device.run(_arctangent, len(out), plane, f32(steepness), out, least=256)

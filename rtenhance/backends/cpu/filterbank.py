@@ -11,7 +11,7 @@ import numpy as np
 
 from rtenhance.backends.cpu.jit import inline
 from rtenhance.backends.cpu.lanes import LANES, load, spread
-from rtenhance.backends.reference.dtcwt import HIGH_7, HIGH_9, LOW_7, LOW_9, QSHIFT, QSHIFT_HIGH
+from rtenhance.ops.dtcwt import HIGH_7, HIGH_9, LOW_7, LOW_9, QSHIFT, QSHIFT_HIGH
 
 # As a NumPy number, or Numba would compile each filter again for this very value.
 WHOLE = np.intp(LANES)

@@ -4,17 +4,21 @@ Each row goes through several short loops: a long chain of logarithms and powers
 spill its registers and wait on its own results.
 """
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
+from rtenhance.backends.colour_matrix import Coding
 from rtenhance.backends.cpu import pixels as px
 from rtenhance.backends.cpu.blur import mirror_ends, mirrored
 from rtenhance.backends.cpu.cubics import bell, exp2, log2, one_less_tanh
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
 from rtenhance.backends.cpu.pixels import Planes, Shares
-from rtenhance.backends.tones import EPSILON, Coding, Gammas, sharpening_taps
 from rtenhance.media.frame import Picture
+from rtenhance.ops.colour import EPSILON
+from rtenhance.ops.gammas import Gammas, GammasOps, sharpening_taps
 
 _FINE, _COARSE = sharpening_taps()
 _REACH = len(_COARSE) - 1
@@ -124,7 +128,8 @@ def _restore_colour(
         px.finish_row(target, y, width, coding, sums)
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], GammasOps[np.ndarray]):
     def fuse(self, picture: Picture, gammas: Gammas) -> np.ndarray:
         out: np.ndarray = self.device.empty(picture.shape)
         shares = tuple(f32(share / gammas.peak) for share in px.shares_of(gammas.kind))

@@ -1,12 +1,15 @@
 """The guided filter. Only its first and last pass touch every pixel."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.blur import mirrored, narrow_row, rows_around, widen
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, kernel
-from rtenhance.backends.tones import box_taps, shrunk
+from rtenhance.ops.blur import shrunk
+from rtenhance.ops.guided import GuidedOps, box_taps
 
 
 @kernel
@@ -57,7 +60,8 @@ def _evaluate(
             row[i] = min(max(above + share * (below - above), floor), f32(1))
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], GuidedOps[np.ndarray]):
     def filter(
         self,
         guide: np.ndarray,

@@ -1,5 +1,7 @@
 """The wavelet methods' steps that work on one pixel at a time."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
@@ -7,6 +9,7 @@ from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, kernel
 from rtenhance.backends.cpu.lanes import LANES, least, load, most, prefetch, store
 from rtenhance.backends.cpu.polynomials import log1p_unit, log2
+from rtenhance.ops.levels import LevelsOps
 
 _AHEAD = 1024  # samples that are asked for before they are needed
 
@@ -50,7 +53,8 @@ def _log_detail(first: int, last: int, luma: np.ndarray, base: np.ndarray) -> No
         store(base, at, smooth + detail, end - at)
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], LevelsOps[np.ndarray]):
     def stretch(
         self, plane: np.ndarray, low: float, high: float, white: float, out: np.ndarray
     ) -> np.ndarray:
@@ -66,7 +70,7 @@ class Operations(Group[CpuDevice]):
         self.device.run(_log_detail, len(base), luma, base)
         return base
 
-    def ease_lift(
+    def smooth_lift(
         self, low: np.ndarray, lifted: np.ndarray, held: np.ndarray, share: float
     ) -> None:
         lifted -= low

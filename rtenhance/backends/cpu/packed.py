@@ -1,12 +1,14 @@
 """Between float planes and packed pixels, which are how callers hold a picture."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
-from rtenhance.backends.reference.packed import white_of
 from rtenhance.media.frame import BT601, Rgb
+from rtenhance.ops.packed import PackedOps, white_of
 
 _RED_SHARE, _BLUE_SHARE = f32(BT601[0]), f32(BT601[1])
 _Planes = tuple[np.ndarray, np.ndarray, np.ndarray]
@@ -69,7 +71,8 @@ def _rows(pixels: np.ndarray) -> np.ndarray:
     return pixels.reshape(len(pixels), -1)
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], PackedOps[np.ndarray]):
     def unpack(self, pixels: np.ndarray, out: Rgb) -> None:
         self.device.run(_unpack, len(pixels), _rows(pixels), f32(1 / white_of(pixels)), out.planes)
 

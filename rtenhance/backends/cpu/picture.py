@@ -1,12 +1,14 @@
 """Operations on whole pictures that every method needs."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, kernel, padded
-from rtenhance.backends.reference.picture import SAMPLES, THUMBNAIL
 from rtenhance.media.frame import BT601, Picture, Yuv
+from rtenhance.ops.picture import SAMPLES, THUMBNAIL, PictureOps
 
 
 @kernel
@@ -39,7 +41,8 @@ def _mix(
             new[x] = min(max(mixed + rounding, f32(0)), top)
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], PictureOps):
     def thumbnail(self, picture: Picture) -> np.ndarray:
         cells = np.zeros((THUMBNAIL, THUMBNAIL), np.float32)
         width = picture.shape[1]

@@ -20,10 +20,11 @@ import numpy as np
 from numba import types
 from numba.extending import overload
 
+from rtenhance.backends.colour_matrix import Coding, coding_of
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, padded
-from rtenhance.backends.tones import SHARES, Brightness, Coding, coding_of
 from rtenhance.media.frame import Picture, Yuv
+from rtenhance.ops.colour import SHARES, Brightness
 
 Helper: TypeAlias = Callable[..., Any]
 Planes: TypeAlias = tuple[np.ndarray, ...]

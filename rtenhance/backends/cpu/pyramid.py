@@ -1,13 +1,14 @@
 """Blending in Laplacian pyramids. A band is weighted as it is made, and is never stored."""
 
 from collections.abc import Sequence
+from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
-from rtenhance.backends.tones import halved
+from rtenhance.ops.pyramid import PyramidOps, halved
 
 
 @inline
@@ -77,7 +78,8 @@ def _collapse(
                 row[x] += shares[x] * (values[x] - smooth[x])
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], PyramidOps[np.ndarray]):
     def stack(self, planes: Sequence[np.ndarray]) -> np.ndarray:
         out: np.ndarray = self.device.empty((len(planes), *planes[0].shape))
         return np.stack(planes, out=out)

@@ -1,6 +1,6 @@
 """From the denoised stacks to the bright picture."""
 
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 
@@ -9,9 +9,9 @@ from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel, padded
 from rtenhance.backends.cpu.narrow import look_up_row
 from rtenhance.backends.cpu.spatial import smooth_through
-from rtenhance.backends.reference.relight import LARGEST_DETAIL, SAME_LIGHT, STEPS, Lighting
-from rtenhance.backends.reference.temporal import UNIT
 from rtenhance.media.frame import Array, Yuv
+from rtenhance.ops.relight import LARGEST_DETAIL, SAME_LIGHT, STEPS, Lighting, RelightOps
+from rtenhance.ops.temporal import UNIT
 
 _BORDER = max(STEPS)
 _TINY = 1e-6
@@ -229,7 +229,8 @@ def _narrow(plan: Lighting) -> Lighting:
     return Lighting._make(map(f32, plan))
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], RelightOps[np.ndarray]):
     def illumination(self, small: Array) -> Array:
         _, height, width = small.shape
         work = self.device.empty((3, height + 2 * _BORDER, width + 2 * _BORDER))

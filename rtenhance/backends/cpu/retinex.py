@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import final
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.cubics import log2
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, kernel
-from rtenhance.backends.reference.retinex import FLOOR, PER_RESTORATION, SPAN
+from rtenhance.ops.retinex import FLOOR, PER_RESTORATION, SPAN, RetinexOps
 
 _LN2 = math.log(2)
 
@@ -36,7 +37,8 @@ def _reflectance(
             row[x] = f32(0.5) + ratio * f32(_LN2 / (3 * SPAN))
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], RetinexOps[np.ndarray]):
     def reflectance(
         self, plane: np.ndarray, surrounds: Sequence[np.ndarray], grey: np.ndarray | None
     ) -> np.ndarray:

@@ -1,7 +1,7 @@
 """What the wavelet methods do to the detail bands of a DT-CWT. All of it is done in place."""
 
 from itertools import pairwise
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 
@@ -22,9 +22,9 @@ from rtenhance.backends.cpu.lanes import (
     where_below,
 )
 from rtenhance.backends.cpu.polynomials import exp2, log2
-from rtenhance.backends.reference.clahe import between_centres
-from rtenhance.backends.reference.dtcwt import ORIENTATIONS
-from rtenhance.backends.reference.shrinkage import LEAST_MAGNITUDE, noise_of, sample_step
+from rtenhance.ops.clahe import between_centres
+from rtenhance.ops.dtcwt import ORIENTATIONS
+from rtenhance.ops.shrinkage import LEAST_MAGNITUDE, ShrinkageOps, noise_of, sample_step
 
 Centres = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -116,7 +116,8 @@ def _scale(
                 row[x] *= gain[x]
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], ShrinkageOps[np.ndarray]):
     def noise(self, details: list[np.ndarray]) -> list[float]:
         return [noise_of(level.ravel()[:: sample_step(level)]) for level in details]
 

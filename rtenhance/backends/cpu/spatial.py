@@ -1,6 +1,6 @@
 """Averaging over space, in 16-bit lanes."""
 
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 
@@ -8,8 +8,8 @@ from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
 from rtenhance.backends.cpu.narrow import i16, look_up_row, magnitude, pair_sum, twice, within
-from rtenhance.backends.reference.spatial import MOST_CORRECTION, MOST_REACH, PULL
 from rtenhance.media.frame import Array
+from rtenhance.ops.spatial import MOST_CORRECTION, MOST_REACH, PULL, SpatialOps
 
 # Below this many pixels, waking a thread costs more than it saves.
 _BAND_PIXELS = 120_000
@@ -166,7 +166,8 @@ def smooth_through(
     _run(device, smoothing, _NO_STACK, table, codes)
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], SpatialOps[np.ndarray]):
     def halve(self, stack: Array) -> Array:
         count, height, width = stack.shape
         out = self.device.empty((count, (height + 1) // 2, (width + 1) // 2), np.int16)

@@ -1,11 +1,14 @@
 """Whole-plane statistics."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
 from rtenhance.backends.cpu.lanes import LANES, least, load, most, prefetch, spread, store
+from rtenhance.ops.statistics import StatisticsOps
 
 # Neighbours fall in the same bin, and one counter would make each wait for the one before.
 COUNTERS = 4
@@ -63,7 +66,8 @@ def _approach(kept: np.ndarray, measured: np.ndarray, weight: np.float32) -> Non
         kept[i] += weight * (measured[i] - kept[i])
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], StatisticsOps[np.ndarray]):
     def extent(self, plane: np.ndarray) -> tuple[float, float]:
         ends = self.device.empty((2, len(plane)))
         self.device.run(_extent, len(plane), plane, ends, least=256)

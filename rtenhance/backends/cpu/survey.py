@@ -1,20 +1,23 @@
 """The few numbers from which `auto` decides how to treat a frame."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel, padded
-from rtenhance.backends.reference.survey import (
+from rtenhance.media.frame import Yuv
+from rtenhance.ops.survey import (
     EDGE_SPAN,
     PATCH,
     PATCHES,
     STRIPS,
     TILES,
     Survey,
+    SurveyOps,
     patch_starts,
 )
-from rtenhance.media.frame import Yuv
 
 _EXACT = 256  # this many 8-bit codes can be summed in 16 bits
 
@@ -122,7 +125,8 @@ def mismatch(profiles: np.ndarray, earlier: np.ndarray, reach: int) -> np.ndarra
     return costs
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], SurveyOps):
     def measure(self, picture: Yuv) -> Survey:
         height, width = picture.shape
         tiles = np.empty((4, TILES, TILES), np.float32)

@@ -5,6 +5,7 @@ vectorise every copy, which adds seconds to the first start.
 """
 
 import math
+from typing import final
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel, padded
 from rtenhance.backends.cpu.narrow import high_product, i16, magnitude, pair_sum, twice
-from rtenhance.backends.reference.temporal import (
+from rtenhance.media.frame import Array, Yuv
+from rtenhance.ops.temporal import (
     CELL,
     DRIFT_BEGINS,
     DRIFT_SCALE,
@@ -24,9 +26,9 @@ from rtenhance.backends.reference.temporal import (
     WHOLE,
     Averaging,
     History,
+    TemporalOps,
     relighting,
 )
-from rtenhance.media.frame import Array, Yuv
 
 Rows = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -169,7 +171,7 @@ def _weigh(
 
 @inline
 def _blend(
-    planes: Rows, history: History, i: int, light: np.int16, low: np.int16, rows: np.ndarray
+    planes: Rows, history: History[Array], i: int, light: np.int16, low: np.int16, rows: np.ndarray
 ) -> None:
     chroma_shares, shares, lones, neutral = rows[0], rows[2], rows[3], i16(-128 * UNIT)
     for y in range(CELL * i, min(CELL * (i + 1), len(planes[0]))):
@@ -195,7 +197,7 @@ def _average(
     planes: Rows,
     light: np.int16,
     low: np.int16,
-    history: History,
+    history: History[Array],
     plan: Averaging,
     cells: np.ndarray,
     blended: np.ndarray,
@@ -244,13 +246,16 @@ def _move(source: np.ndarray, out: np.ndarray, down: int, right: int, fill: floa
     out[..., bottom:, :] = inner[..., -1:, :] if fill is None else fill
 
 
-class Operations(Group[CpuDevice]):
-    def shift(self, history: History, out: History, down: int, right: int, odd: int) -> None:
+@final
+class Operations(Group[CpuDevice], TemporalOps[np.ndarray]):
+    def shift(
+        self, history: History[Array], out: History[Array], down: int, right: int, odd: int
+    ) -> None:
         _move(history.luma, out.luma, down, right, None)
         _move(history.chroma, out.chroma, (down + odd) // 2, (right + odd) // 2, None)
         _move(history.error, out.error, (down + 2) // CELL, (right + 2) // CELL, 1)
 
-    def average(self, picture: Yuv, history: History, plan: Averaging) -> Array:
+    def average(self, picture: Yuv, history: History[Array], plan: Averaging) -> Array:
         shape = history.error.shape
         cells, noise = self.device.empty((3, *shape)), self.device.empty(shape)
         plan = Averaging(*map(float, plan))

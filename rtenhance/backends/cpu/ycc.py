@@ -1,12 +1,14 @@
 """RGB pictures as the planes that `auto` works on."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
-from rtenhance.backends.reference.ycc import BLUE, GREEN, RED
 from rtenhance.media.frame import BT601, Rgb, Yuv
+from rtenhance.ops.ycc import BLUE, GREEN, RED, YccOps
 
 Planes = tuple[np.ndarray, np.ndarray, np.ndarray]
 
@@ -81,7 +83,8 @@ def _join(
             blue[x] = min(max(luma + b, f32(0)), f32(1))
 
 
-class Operations(Group[CpuDevice]):
+@final
+class Operations(Group[CpuDevice], YccOps):
     def split(self, picture: Rgb) -> Yuv:
         height, width = picture.shape
         half = (height + 1) // 2, (width + 1) // 2

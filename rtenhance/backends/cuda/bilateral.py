@@ -1,13 +1,17 @@
 """The bilateral filter."""
 
+from typing import final
+
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.media.frame import Array
+from rtenhance.ops.bilateral import BilateralOps
 
 _TILE = (16, 32)
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], BilateralOps[Array]):
     def filter(
         self, plane: Array, radius: int, range_sigma: float, space_sigma: float, step: int = 1
     ) -> Array:

@@ -1,14 +1,15 @@
 """Gaussian blurs, and the shrinking and enlarging that let a smooth field be computed small."""
 
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 
-from rtenhance.backends.base import Backend, Shape
+from rtenhance.backends.base import Backend
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.shortcuts import SmallBlurs
-from rtenhance.backends.tones import shrunk
+from rtenhance.backends.subsampled import SubsampledBlur
 from rtenhance.media.frame import Array
+from rtenhance.ops.blur import BlurOps, shrunk
+from rtenhance.ops.device import Shape
 
 _STRIP = 256  # as in fields.cuh
 
@@ -23,7 +24,8 @@ def block_means(
     return out
 
 
-class Operations(SmallBlurs[CudaDevice]):
+@final
+class Operations(SubsampledBlur[CudaDevice], BlurOps[Array]):
     def __init__(self, ops: Backend, device: CudaDevice) -> None:
         super().__init__(ops, device)
         self._taps: dict[bytes, Array] = {}

@@ -1,12 +1,15 @@
 """Contrast-limited adaptive histogram equalisation. The maps never leave the card."""
 
+from typing import final
+
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.reference.clahe import BINS
 from rtenhance.media.frame import Array
+from rtenhance.ops.clahe import BINS, ClaheOps
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], ClaheOps[Array]):
     def measure(
         self, plane: Array, maps: Array, clip: float, span: tuple[float, float] = (0, 1)
     ) -> None:

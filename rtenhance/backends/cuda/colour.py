@@ -1,14 +1,14 @@
 """Between a picture and its brightness, for `Rgb` and `Yuv` alike."""
 
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.blur import block_means
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.tones import BINS, SHARES, Brightness
 from rtenhance.media.frame import Array, Picture, Rgb
+from rtenhance.ops.colour import BINS, SHARES, Brightness, ColourOps
 
 # Enough rows for each block of a histogram to be worth clearing and merging its own bins.
 _HISTOGRAM_ROWS = 8
@@ -23,7 +23,8 @@ def empty_rgb(device: CudaDevice, like: Picture) -> Rgb:
     return Rgb((device.empty(like.shape), device.empty(like.shape), device.empty(like.shape)))
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], ColourOps[Array]):
     def brightness(self, picture: Picture, kind: Brightness, step: int = 1) -> Array:
         device, given = self.device, (picture, SHARES[kind])
         if step > 1:

@@ -1,13 +1,17 @@
 """Tone curves on float32 planes."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.media.frame import Array
+from rtenhance.ops.curves import CurvesOps
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], CurvesOps[Array]):
     def apply(self, plane: Array, table: np.ndarray, near_black: bool = False) -> Array:
         out, entries = self.device.empty(plane.shape), self.device.upload(table.astype(np.float32))
         self.device.launch("curves.apply", out.shape, plane, entries, len(table), near_black, out)

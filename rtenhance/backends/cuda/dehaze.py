@@ -1,13 +1,17 @@
 """The steps of dark-channel dehazing."""
 
+from typing import final
+
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.colour import empty_rgb, repaint
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.tones import Colour
 from rtenhance.media.frame import Array, Rgb
+from rtenhance.ops.colour import Colour
+from rtenhance.ops.dehaze import DehazeOps
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], DehazeOps[Array]):
     def dark_channel(self, rgb: Rgb, airlight: Colour) -> Array:
         out = self.device.empty(rgb.shape)
         self.device.launch("dehaze.dark_channel", out.shape, rgb, airlight, out, tile=(32, 32))

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from rtenhance.backends.base import Shape, first_line
+from rtenhance.backends.base import first_line
 from rtenhance.backends.cuda import runtime, sources
 from rtenhance.backends.cuda.arguments import Signature
-from rtenhance.backends.staged import StagedDevice, card_of
+from rtenhance.backends.gpu_device import GpuDevice, card_of
 from rtenhance.media.frame import Array
+from rtenhance.ops.device import Shape
 
 # By the number of axes. A warp lies along a row, so that its loads coalesce.
 _BLOCKS = {1: (256,), 2: (8, 32), 3: (1, 8, 32)}
@@ -26,7 +27,7 @@ def _contiguous(array: Array) -> Array:
     return array
 
 
-class CudaDevice(StagedDevice):
+class CudaDevice(GpuDevice):
     """All work goes, in order, to a stream of its own, so cameras overlap on the card.
 
     Arrays are CuPy's, but only as memory: CuPy's arithmetic would allocate, on another stream.

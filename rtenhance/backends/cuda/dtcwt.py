@@ -1,19 +1,22 @@
 """The DT-CWT: one launch for each level, each way."""
 
+from typing import final
+
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.reference.dtcwt import (
+from rtenhance.media.frame import Array
+from rtenhance.ops.dtcwt import (
     HIGH_7,
     HIGH_9,
     LOW_7,
     LOW_9,
     ORIENTATIONS,
     QSHIFT,
+    DtcwtOps,
     Pyramid,
     level_size,
     sizes_before,
 )
-from rtenhance.media.frame import Array
 
 # By whether the level is the finest: the kernel, its taps, and for the inverse a block's tile.
 _FORWARD = {
@@ -31,8 +34,9 @@ def as_plane(level: Array) -> Array:
     return level.reshape(-1, level.shape[3])
 
 
-class Operations(Group[CudaDevice]):
-    def forward(self, plane: Array, levels: int) -> Pyramid:
+@final
+class Operations(Group[CudaDevice], DtcwtOps[Array]):
+    def forward(self, plane: Array, levels: int) -> Pyramid[Array]:
         details = []
         for index in range(levels):
             rows, columns = (level_size(length, index == 0) for length in plane.shape)
@@ -43,7 +47,7 @@ class Operations(Group[CudaDevice]):
             plane = low
         return Pyramid(plane, details)
 
-    def inverse(self, pyramid: Pyramid, shape: tuple[int, int]) -> Array:
+    def inverse(self, pyramid: Pyramid[Array], shape: tuple[int, int]) -> Array:
         low = pyramid.low
         for index, size in reversed(list(enumerate(sizes_before(pyramid, shape)))):
             level, plane = pyramid.details[index], self.device.empty(size)

@@ -1,13 +1,16 @@
 """The pointwise steps of Fu et al.'s fusion of illuminations."""
 
+from typing import final
+
 from rtenhance.backends.cuda.colour import repaint
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.shortcuts import SmallFusion
-from rtenhance.backends.tones import ARCTANGENT_DETAIL, LEAST_WEIGHT, LINEAR_DETAIL
+from rtenhance.backends.subsampled import SubsampledFusion
 from rtenhance.media.frame import Array, Picture
+from rtenhance.ops.exposure import ARCTANGENT_DETAIL, LEAST_WEIGHT, LINEAR_DETAIL, ExposureOps
 
 
-class Operations(SmallFusion[CudaDevice]):
+@final
+class Operations(SubsampledFusion[CudaDevice], ExposureOps[Array]):
     def arctangent(self, plane: Array, steepness: float) -> Array:
         out = self.device.empty(plane.shape)
         self.device.launch("exposure.arctangent", out.shape, plane, steepness, out)

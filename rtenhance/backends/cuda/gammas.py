@@ -1,13 +1,17 @@
 """LATIDRA's two passes."""
 
+from typing import final
+
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.colour import repaint
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.tones import SHARES, Gammas, sharpening_taps
 from rtenhance.media.frame import Array, Picture
+from rtenhance.ops.colour import SHARES
+from rtenhance.ops.gammas import Gammas, GammasOps, sharpening_taps
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], GammasOps[Array]):
     def fuse(self, picture: Picture, gammas: Gammas) -> Array:
         out = self.device.empty(picture.shape)
         shares = [share / gammas.peak for share in SHARES[gammas.kind]]

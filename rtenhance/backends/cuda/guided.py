@@ -1,13 +1,16 @@
 """The guided filter."""
 
+from typing import final
+
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.blur import block_means
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.tones import box_taps
 from rtenhance.media.frame import Array
+from rtenhance.ops.guided import GuidedOps, box_taps
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], GuidedOps[Array]):
     def filter(
         self, guide: Array, source: Array, radius: int, eps: float, step: int, floor: float
     ) -> Array:

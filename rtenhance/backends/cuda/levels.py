@@ -1,11 +1,15 @@
 """The wavelet methods' steps that work on one pixel at a time."""
 
+from typing import final
+
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.media.frame import Array
+from rtenhance.ops.levels import LevelsOps
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], LevelsOps[Array]):
     def stretch(self, plane: Array, low: float, high: float, white: float, out: Array) -> Array:
         gain = white / (high - low)
         self.device.launch("levels.stretch", (out.size,), plane, out.size, low, gain, white, out)
@@ -19,5 +23,5 @@ class Operations(Group[CudaDevice]):
         self.device.launch("levels.log_detail", (base.size,), luma, base, base.size)
         return base
 
-    def ease_lift(self, low: Array, lifted: Array, held: Array, share: float) -> None:
-        self.device.launch("levels.ease_lift", (low.size,), low, lifted, held, low.size, share)
+    def smooth_lift(self, low: Array, lifted: Array, held: Array, share: float) -> None:
+        self.device.launch("levels.smooth_lift", (low.size,), low, lifted, held, low.size, share)

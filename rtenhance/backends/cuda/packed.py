@@ -1,11 +1,15 @@
 """Between float planes and packed pixels, which are how callers hold a picture."""
 
+from typing import final
+
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.media.frame import Array, Rgb
+from rtenhance.ops.packed import PackedOps
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], PackedOps[Array]):
     def unpack(self, pixels: Array, out: Rgb) -> None:
         self.device.launch(f"packed.unpack_{pixels.dtype}", out.shape, pixels, pixels.shape[2], out)
 

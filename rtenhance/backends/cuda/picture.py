@@ -1,14 +1,17 @@
 """Operations on whole pictures that every method needs."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.reference.picture import THUMBNAIL
 from rtenhance.media.frame import Picture, Yuv
+from rtenhance.ops.picture import THUMBNAIL, PictureOps
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], PictureOps):
     def thumbnail(self, picture: Picture) -> np.ndarray:
         if staged := self.device.host_copy(picture):
             return np.asarray(self.device.on_host.picture.thumbnail(staged))

@@ -1,14 +1,16 @@
 """Blending in Laplacian pyramids: two launches a level."""
 
 from collections.abc import Sequence
+from typing import final
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.tones import halved
 from rtenhance.media.frame import Array
+from rtenhance.ops.pyramid import PyramidOps, halved
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], PyramidOps[Array]):
     def stack(self, planes: Sequence[Array]) -> Array:
         out = self.device.empty((len(planes), *planes[0].shape))
         for index, plane in enumerate(planes):

@@ -1,17 +1,21 @@
 """From the denoised stacks to the bright picture."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.reference.relight import LARGEST_DETAIL, SAME_LIGHT, InTurn, Lighting
+from rtenhance.backends.reference.relight import InTurn
 from rtenhance.media.frame import Array, Yuv
+from rtenhance.ops.relight import LARGEST_DETAIL, SAME_LIGHT, Lighting, RelightOps
 
 # As in relight.cu.
 _TILE, _WITH_MARGIN, _DOUBLED_TILE = (16, 16), (32, 32), (16, 64)
 
 
-class Operations(InTurn, Group[CudaDevice]):
+@final
+class Operations(InTurn, Group[CudaDevice], RelightOps[Array]):
     def illumination(self, small: Array) -> Array:
         shape = small.shape[1:]
         out = self.device.empty((2, *shape))

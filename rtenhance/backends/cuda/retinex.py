@@ -1,14 +1,16 @@
 """The logarithms of multi-scale Retinex."""
 
 from collections.abc import Sequence
+from typing import final
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.reference.retinex import FLOOR, PER_RESTORATION, SPAN
 from rtenhance.media.frame import Array
+from rtenhance.ops.retinex import FLOOR, PER_RESTORATION, SPAN, RetinexOps
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], RetinexOps[Array]):
     def reflectance(self, plane: Array, surrounds: Sequence[Array], grey: Array | None) -> Array:
         out = self.device.empty(plane.shape)
         constants = FLOOR, PER_RESTORATION, 1 / (3 * SPAN)

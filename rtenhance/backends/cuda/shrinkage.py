@@ -1,35 +1,44 @@
 """What the wavelet methods do to the detail bands of a DT-CWT."""
 
-from typing import NamedTuple
+from typing import NamedTuple, final
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.backends.cuda.dtcwt import as_plane
-from rtenhance.backends.reference import shrinkage as reference
-from rtenhance.backends.reference.dtcwt import ORIENTATIONS
 from rtenhance.media.frame import Array
+from rtenhance.ops.dtcwt import ORIENTATIONS
+from rtenhance.ops.shrinkage import (
+    FREQUENCY,
+    LEAST_DISPERSION,
+    LEAST_MAGNITUDE,
+    LEAST_PHI,
+    ShrinkageOps,
+    noise_of,
+    sample_step,
+)
 
 _CAUCHY_BLOCK = (1, 16, 32)
 
 
 class _Model(NamedTuple):
     sigma: float
-    frequency: float = reference.FREQUENCY
-    least_phi: float = reference.LEAST_PHI
-    least_dispersion: float = reference.LEAST_DISPERSION
+    frequency: float = FREQUENCY
+    least_phi: float = LEAST_PHI
+    least_dispersion: float = LEAST_DISPERSION
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], ShrinkageOps[Array]):
     def noise(self, details: list[Array]) -> list[float]:
         taken = []
         for level in details:
-            step = reference.sample_step(level)
+            step = sample_step(level)
             samples = self.device.empty((-(-level.size // step),))
             self.device.launch(
                 "shrinkage.sample", samples.shape, level, step, samples, samples.size
             )
             taken.append(samples)
-        return [reference.noise_of(samples) for samples in self.device.download_all(*taken)]
+        return [noise_of(samples) for samples in self.device.download_all(*taken)]
 
     def peak_dispersion(self, details: list[Array], sigma: float, peaks: Array) -> None:
         self.device.clear(peaks)
@@ -48,7 +57,7 @@ class Operations(Group[CudaDevice]):
         return shrunk
 
     def edges(self, level: Array, threshold: float, power: float) -> None:
-        arguments = as_plane(level), threshold, power, reference.LEAST_MAGNITUDE
+        arguments = as_plane(level), threshold, power, LEAST_MAGNITUDE
         self.device.launch("shrinkage.edges", level.shape[::3], *arguments)
 
     def scale(self, details: list[Array], before: Array, after: Array, floor: float) -> None:

@@ -1,19 +1,21 @@
 """Averaging over space, one level of a pyramid at a time."""
 
 from types import SimpleNamespace
+from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.reference.spatial import MOST_CORRECTION, MOST_REACH, PULL
 from rtenhance.media.frame import Array
+from rtenhance.ops.spatial import MOST_CORRECTION, MOST_REACH, PULL, SpatialOps
 
 _TILE = (1, 16, 64)  # as in spatial.cu
 _LIMITS = SimpleNamespace(change=MOST_CORRECTION, reach=MOST_REACH, pull=PULL)
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], SpatialOps[Array]):
     def halve(self, stack: Array) -> Array:
         count, height, width = stack.shape
         out = self.device.empty((count, (height + 1) // 2, (width + 1) // 2), np.int16)

@@ -1,16 +1,20 @@
 """Whole-plane statistics."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.media.frame import Array
+from rtenhance.ops.statistics import StatisticsOps
 
 _THREADS = 256
 _MOST_BLOCKS = 512  # enough to fill a large card, and few enough for the host to finish the sum
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], StatisticsOps[Array]):
     def extent(self, plane: Array) -> tuple[float, float]:
         least, greatest, _ = self._summarise(plane)
         return float(least.min()), float(greatest.max())

@@ -1,12 +1,14 @@
 """The few numbers from which `auto` decides how to treat a frame."""
 
+from typing import final
+
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.survey import mismatch
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.reference.survey import PATCH, PATCHES, STRIPS, TILES, Survey
 from rtenhance.media.frame import Array, Yuv
+from rtenhance.ops.survey import PATCH, PATCHES, STRIPS, TILES, Survey, SurveyOps
 
 _TILE_VALUES = 4 * TILES * TILES
 
@@ -21,7 +23,8 @@ def _parts(values: Array, width: int) -> tuple[Array, Array, Array]:
     )
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], SurveyOps):
     def measure(self, picture: Yuv) -> Survey:
         device, (height, width) = self.device, picture.shape
         bands = device.empty((TILES, width)), device.empty((TILES, width))

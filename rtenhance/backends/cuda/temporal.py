@@ -1,12 +1,13 @@
 """Averaging over time where nothing moves."""
 
 from types import SimpleNamespace
+from typing import final
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
-from rtenhance.backends.reference import temporal
-from rtenhance.backends.reference.temporal import CELL, Averaging, History, relighting
 from rtenhance.media.frame import Array, Yuv
+from rtenhance.ops import temporal
+from rtenhance.ops.temporal import CELL, Averaging, History, TemporalOps, relighting
 
 _THRESHOLDS = SimpleNamespace(
     surprise_begins=temporal.SURPRISE_BEGINS,
@@ -18,8 +19,11 @@ _THRESHOLDS = SimpleNamespace(
 )
 
 
-class Operations(Group[CudaDevice]):
-    def shift(self, history: History, out: History, down: int, right: int, odd: int) -> None:
+@final
+class Operations(Group[CudaDevice], TemporalOps[Array]):
+    def shift(
+        self, history: History[Array], out: History[Array], down: int, right: int, odd: int
+    ) -> None:
         launch = self.device.launch
         halves = (down + odd) // 2, (right + odd) // 2
         cells = (down + 2) // CELL, (right + 2) // CELL
@@ -27,7 +31,7 @@ class Operations(Group[CudaDevice]):
         launch("temporal.shift_stack", out.chroma.shape, history.chroma, *halves, out.chroma)
         launch("temporal.shift_error", out.error.shape, history.error, *cells, out.error)
 
-    def average(self, picture: Yuv, history: History, plan: Averaging) -> Array:
+    def average(self, picture: Yuv, history: History[Array], plan: Averaging) -> Array:
         device, (down, across) = self.device, history.error.shape
         kept = history.luma[0], history.chroma, history.error
         given = picture, *kept, relighting(plan.light), plan, _THRESHOLDS

@@ -1,11 +1,15 @@
 """RGB pictures as the planes that `auto` works on."""
 
+from typing import final
+
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.media.frame import BT601, Rgb, Yuv
+from rtenhance.ops.ycc import YccOps
 
 
-class Operations(Group[CudaDevice]):
+@final
+class Operations(Group[CudaDevice], YccOps):
     def split(self, picture: Rgb) -> Yuv:
         empty, (height, width) = self.device.empty, picture.shape
         half = (height + 1) // 2, (width + 1) // 2

@@ -1,32 +1,18 @@
-"""The bilateral filter (Tomasi and Manduchi, 1998)."""
+"""`ops/bilateral.py` in plain NumPy."""
 
-import math
+from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.media.frame import Array
+from rtenhance.ops.bilateral import BilateralOps, window
 
 
-def window(radius: int, space_sigma: float, step: int) -> list[tuple[int, int, float]]:
-    """The row offset, column offset and weight of each neighbour within `radius`."""
-    offsets = range(-(radius // step) * step, radius + 1, step)
-    return [
-        (i, j, math.exp(-(i * i + j * j) / (2 * space_sigma**2)))
-        for i in offsets
-        for j in offsets
-        if 0 < i * i + j * j <= radius**2
-    ]
-
-
-class Operations(Group[Device]):
+@final
+class Operations(Group[Device], BilateralOps[np.ndarray]):
     def filter(
-        self, plane: Array, radius: int, range_sigma: float, space_sigma: float, step: int = 1
-    ) -> Array:
-        """Smooth within a disk but not across edges, from every `step`-th row and column of it.
-
-        Borders are mirrored about the last sample, as in OpenCV.
-        """
+        self, plane: np.ndarray, radius: int, range_sigma: float, space_sigma: float, step: int = 1
+    ) -> np.ndarray:
         height, width = plane.shape
         around = np.pad(plane.astype(np.float64), radius, "reflect")
         total, weights = plane.astype(np.float64), np.ones(plane.shape)

@@ -1,12 +1,12 @@
-"""Gaussian blurs, and the shrinking and enlarging that let a smooth field be computed small.
+"""`ops/blur.py` in plain NumPy."""
 
-Planes are float32. Borders are mirrored, with the edge sample repeated.
-"""
+from typing import final
 
 import numpy as np
 
-from rtenhance.backends.base import Device, Group, Shape
-from rtenhance.backends.tones import gaussian_taps
+from rtenhance.backends.base import Device, Group
+from rtenhance.ops.blur import BlurOps, gaussian_taps
+from rtenhance.ops.device import Shape
 
 
 def convolve(plane: np.ndarray, taps: np.ndarray) -> np.ndarray:
@@ -36,31 +36,23 @@ def enlarged(field: np.ndarray, step: int, shape: Shape) -> np.ndarray:
     return np.ascontiguousarray(field)
 
 
-class Operations(Group[Device]):
+@final
+class Operations(Group[Device], BlurOps[np.ndarray]):
     def step(self, sigma: float, shape: Shape) -> int:
-        """By how much a plane may be shrunk if it is to be blurred by `sigma`, a power of two.
-
-        The reference takes no such short cut.
-        """
         return 1
 
     def shrink(self, plane: np.ndarray, step: int) -> np.ndarray:
-        """Means of `step` x `step` blocks. The plane is mirrored to fill the last ones."""
         return block_means(plane, step).astype(np.float32)
 
     def enlarge(self, field: np.ndarray, step: int, shape: Shape) -> np.ndarray:
-        """Back to `shape`: bilinear between the blocks' centres, and flat beyond the outer ones."""
         return enlarged(field, step, shape).astype(np.float32)
 
     def convolve(self, stack: np.ndarray, *filters: np.ndarray) -> np.ndarray:
-        """Each plane of a stack through host taps, both ways. Several filters give their mean."""
         results = [[convolve(plane, taps) for plane in stack] for taps in filters]
         return np.ascontiguousarray(np.mean(results, axis=0), np.float32)
 
     def gaussian(self, plane: np.ndarray, *sigmas: float) -> np.ndarray:
-        """The blur by a deviation in samples or, given several, the mean of their blurs."""
         return np.asarray(self.convolve(plane[None], *map(gaussian_taps, sigmas))[0])
 
     def wide(self, plane: np.ndarray, sigma: float) -> np.ndarray:
-        """`gaussian`, which a fast back end computes small, at a cost that `sigma` hardly moves."""
         return self.gaussian(plane, sigma)

@@ -1,37 +1,19 @@
-"""Contrast-limited adaptive histogram equalisation (Zuiderveld, 1994).
+"""`ops/clahe.py` in plain NumPy."""
 
-Methods use it through `methods/equaliser.py`, which steadies the maps over time.
-"""
-
-from functools import lru_cache
+from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
 from rtenhance.backends.reference.statistics import bin_of
-from rtenhance.media.frame import Array
-
-BINS = 256
+from rtenhance.ops.clahe import BINS, ClaheOps, between_centres
 
 
-@lru_cache(maxsize=64)
-def between_centres(length: int, tiles: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each row or column: the tiles whose centres it lies between, and the second's share."""
-    position = ((np.arange(length) + 0.5) * tiles / length - 0.5).clip(0, tiles - 1)
-    before = position.astype(np.intp)
-    return before, np.minimum(before + 1, tiles - 1), (position - before).astype(np.float32)
-
-
-class Operations(Group[Device]):
+@final
+class Operations(Group[Device], ClaheOps[np.ndarray]):
     def measure(
-        self, plane: Array, maps: Array, clip: float, span: tuple[float, float] = (0, 1)
+        self, plane: np.ndarray, maps: np.ndarray, clip: float, span: tuple[float, float] = (0, 1)
     ) -> None:
-        """Write each tile's map to `maps`, of shape (tile rows, tile columns, 256).
-
-        The bins cover `span`. A bin holds at most the share `clip` of its tile's samples, what is
-        cut is spread evenly over all bins, and the map is the cumulative share. Tile i of n covers
-        rows `i * height // n` up to the next tile's; there are no more tiles than rows or columns.
-        """
         bins = bin_of(_unit(plane, span), BINS)
         (height, width), (rows, columns) = plane.shape, maps.shape[:2]
         for i, j in np.ndindex(rows, columns):
@@ -42,21 +24,19 @@ class Operations(Group[Device]):
             kept = np.minimum(np.bincount(tile.ravel(), minlength=BINS) / tile.size, clip)
             maps[i, j] = np.cumsum(kept + (1 - kept.sum()) / BINS)
 
-    def regrid(self, maps: Array, low: float, high: float) -> None:
-        """Resample maps in place, so that their bins cover what was [low, high] of their span."""
+    def regrid(self, maps: np.ndarray, low: float, high: float) -> None:
         bins = np.arange(BINS)
         position = low * BINS + (bins + 0.5) * (high - low) - 0.5
         for entries in maps.reshape(-1, BINS):
             entries[:] = np.interp(position, bins, entries)
 
     def apply(
-        self, plane: Array, maps: Array, smooth: float = 0, span: tuple[float, float] = (0, 1)
-    ) -> Array:
-        """`plane` through the maps, bilinear between tile centres. The result covers `span` too.
-
-        With `smooth` at 0 a value takes its bin's entry; at 1 it is interpolated between the
-        centres of bins, so that a dark video neither bands nor flickers.
-        """
+        self,
+        plane: np.ndarray,
+        maps: np.ndarray,
+        smooth: float = 0,
+        span: tuple[float, float] = (0, 1),
+    ) -> np.ndarray:
         unit = _unit(plane, span)
         stepped = bin_of(unit, BINS)
         position = stepped + smooth * ((unit * BINS - 0.5).clip(0, BINS - 1) - stepped)

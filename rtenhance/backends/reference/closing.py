@@ -1,13 +1,13 @@
-"""Grey morphology on float32 planes. Borders are mirrored."""
+"""`ops/closing.py` in plain NumPy."""
 
 from collections.abc import Callable
+from typing import final
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from rtenhance.backends.base import Device, Group
-
-RADIUS = 3
+from rtenhance.ops.closing import RADIUS, ClosingOps
 
 
 def _over_disk(plane: np.ndarray, choose: Callable[..., np.ndarray]) -> np.ndarray:
@@ -19,7 +19,7 @@ def _over_disk(plane: np.ndarray, choose: Callable[..., np.ndarray]) -> np.ndarr
     return chosen
 
 
-class Operations(Group[Device]):
+@final
+class Operations(Group[Device], ClosingOps[np.ndarray]):
     def disk(self, plane: np.ndarray) -> np.ndarray:
-        """Dilation, then erosion, by the 29 pixels within a distance of 3."""
         return _over_disk(_over_disk(plane, np.maximum), np.minimum)

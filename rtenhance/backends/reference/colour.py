@@ -1,15 +1,13 @@
-"""Between a picture and its brightness, for `Rgb` and `Yuv` alike.
+"""`ops/colour.py` in plain NumPy."""
 
-A `Yuv` pixel means the RGB that it decodes to with its 2 x 2 block's chroma, clipped to [0, 1].
-A block that is written gets the mean chroma of its pixels.
-"""
+from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
 from rtenhance.backends.reference.blur import block_means, enlarged
-from rtenhance.backends.tones import BINS, EPSILON, SHARES, Brightness, Colour
 from rtenhance.media.frame import Picture, Rgb, Yuv
+from rtenhance.ops.colour import BINS, EPSILON, SHARES, Brightness, Colour, ColourOps
 
 
 def decode(picture: Picture) -> np.ndarray:
@@ -47,37 +45,31 @@ def brightness_of(rgb: np.ndarray, kind: Brightness) -> np.ndarray:
     return np.asarray(red * rgb[0] + green * rgb[1] + blue * rgb[2] + largest * rgb.max(axis=0))
 
 
-class Operations(Group[Device]):
+@final
+class Operations(Group[Device], ColourOps[np.ndarray]):
     def brightness(self, picture: Picture, kind: Brightness, step: int = 1) -> np.ndarray:
-        """A float32 plane in [0, 1] of the `kind` of brightness, shrunk as by `blur.shrink`."""
         return block_means(brightness_of(decode(picture), kind), step).astype(np.float32)
 
     def histogram(self, picture: Picture, kind: Brightness) -> np.ndarray:
-        """How many pixels have a brightness nearest to 0, 1/BINS ... 1. A host array."""
         nearest = np.floor(brightness_of(decode(picture), kind) * BINS + 0.5).astype(np.intp)
         return np.bincount(nearest.ravel(), minlength=BINS + 1)
 
     def recolour(
         self, picture: Picture, before: np.ndarray, after: np.ndarray, out: Picture
     ) -> None:
-        """Multiply R, G and B by `(after + ε) / (before + ε)` and clip: hue and saturation stay."""
         encode(decode(picture) * (after + EPSILON) / (before + EPSILON), out)
 
     def amplify(self, picture: Picture, gain: np.ndarray, step: int, out: Picture) -> None:
-        """Recolour from luma to `gain` times luma, at most 1. `gain` is shrunk by `step`."""
         luma = brightness_of(decode(picture), "luma")
         after = np.minimum(enlarged(gain, step, picture.shape) * luma, 1)
         self.recolour(picture, luma, after, out)
 
     def tint(self, picture: Picture, gains: Colour) -> Rgb:
-        """Float planes with each channel multiplied by its gain, and clipped."""
         tinted = (decode(picture) * np.reshape(gains, (3, 1, 1))).clip(0, 1)
         return Rgb(tuple(tinted.astype(np.float32)))
 
     def to_rgb(self, picture: Picture) -> Rgb:
-        """The picture as float planes, which may be its own: do not write to them."""
         return self.tint(picture, (1, 1, 1))
 
     def from_rgb(self, rgb: Rgb, out: Picture) -> None:
-        """Clip `rgb` to [0, 1] and write it to `out`."""
         encode(decode(rgb), out)

@@ -1,22 +1,21 @@
-"""Tone curves on float32 planes. A curve comes as a host table, and is interpolated linearly."""
+"""`ops/curves.py` in plain NumPy."""
+
+from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.backends.tones import EPSILON
+from rtenhance.ops.colour import EPSILON
+from rtenhance.ops.curves import CurvesOps
 
 
-class Operations(Group[Device]):
+@final
+class Operations(Group[Device], CurvesOps[np.ndarray]):
     def apply(self, plane: np.ndarray, table: np.ndarray, near_black: bool = False) -> np.ndarray:
-        """The curve whose `table` covers [0, 1] evenly or, with `near_black`, in the fourth root.
-
-        Values beyond that range take the table's ends.
-        """
         position = plane.clip(0, 1).astype(np.float64) ** (0.25 if near_black else 1)
         return np.asarray(np.interp(position, np.linspace(0, 1, len(table)), table), np.float32)
 
     def look_up(self, down: np.ndarray, across: np.ndarray, table: np.ndarray) -> np.ndarray:
-        """A function of two planes, from a square host `table` that covers [0, 1] both ways."""
         positions = np.array([down, across], np.float64).clip(0, 1) * (len(table) - 1)
         corners = np.minimum(positions.astype(np.intp), len(table) - 2)
         (i, j), (low, right) = corners, positions - corners
@@ -27,6 +26,5 @@ class Operations(Group[Device]):
     def contrast(
         self, toned: np.ndarray, surround: np.ndarray, luma: np.ndarray, power: float
     ) -> np.ndarray:
-        """`toned ^ ((surround / luma) ^ power)`: what outshines its surround gets brighter."""
         ratio = (surround.astype(np.float64) + EPSILON) / (luma + EPSILON)
         return np.asarray(toned.clip(EPSILON, 1) ** ratio**power, np.float32)

@@ -1,16 +1,19 @@
-"""The steps of dark-channel dehazing (He, Sun and Tang, 2011)."""
+"""`ops/dehaze.py` in plain NumPy."""
+
+from typing import final
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.backends.tones import PATCH_RADIUS, Colour
 from rtenhance.media.frame import Rgb
+from rtenhance.ops.colour import Colour
+from rtenhance.ops.dehaze import PATCH_RADIUS, DehazeOps
 
 
-class Operations(Group[Device]):
+@final
+class Operations(Group[Device], DehazeOps[np.ndarray]):
     def dark_channel(self, rgb: Rgb, airlight: Colour) -> np.ndarray:
-        """The least of `channel / airlight` over the channels and a square patch."""
         least = (np.array(rgb.planes) / np.reshape(airlight, (3, 1, 1))).min(axis=0)
         least = np.pad(least, PATCH_RADIUS, "edge")
         for axis in range(2):
@@ -20,7 +23,6 @@ class Operations(Group[Device]):
     def recover(
         self, rgb: Rgb, airlight: Colour, haze: np.ndarray, amount: float, floor: float
     ) -> Rgb:
-        """`airlight + (rgb - airlight) / max(1 - amount * haze, floor)`, clipped."""
         air = np.reshape(airlight, (3, 1, 1))
         clear = air + (np.array(rgb.planes) - air) / np.maximum(1 - amount * haze, floor)
         return Rgb(tuple(clear.clip(0, 1).astype(np.float32)))

@@ -1,65 +1,23 @@
-"""Kingsbury's dual-tree complex wavelet transform.
+"""`ops/dtcwt.py` in plain NumPy."""
 
-Level 1 uses the Antonini 9/7 pair without decimation, and later levels the 14-tap Q-shift "b"
-filters. The two trees are interleaved: even rows and columns belong to one, odd ones to the other.
-"""
-
-from typing import NamedTuple
+from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.media.frame import Array
-
-# Level 1. Both are symmetric, so each is given from its centre outwards.
-LOW_9 = (
-    0.6029490182363593,
-    0.2668641184428749,
-    -0.0782232665289895,
-    -0.016864118442875,
-    0.0267487574108099,
+from rtenhance.ops.dtcwt import (
+    HIGH_7,
+    HIGH_9,
+    LOW_7,
+    LOW_9,
+    ORIENTATIONS,
+    QSHIFT,
+    QSHIFT_HIGH,
+    DtcwtOps,
+    Pyramid,
+    mirrored,
+    sizes_before,
 )
-LOW_7 = (0.5575435262285023, 0.2956358815571257, -0.0287717631142512, -0.0456358815571256)
-HIGH_9 = tuple(tap * (-1) ** k for k, tap in enumerate(LOW_9))
-HIGH_7 = tuple(tap * (-1) ** k for k, tap in enumerate(LOW_7))
-
-# Later levels. The other tree's filter is this one reversed.
-QSHIFT = (
-    0.003253142763653182,
-    -0.00388321199915849,
-    0.03466034684485349,
-    -0.03887280126882779,
-    -0.11720388769911527,
-    0.27529538466888204,
-    0.7561456438925225,
-    0.5688104207121227,
-    0.011866092033797,
-    -0.1067118046866654,
-    0.023825384794920298,
-    0.01702522388155399,
-    -0.005439475937274115,
-    -0.004556895628475491,
-)
-QSHIFT_HIGH = tuple(-tap * (-1) ** k for k, tap in enumerate(QSHIFT))
-
-ORIENTATIONS = 6
-
-
-class Pyramid(NamedTuple):
-    """A plane's transform. The low-pass of J levels has a gain of 2^(J - 1).
-
-    `details` runs from fine to coarse. Each level has the shape (rows, 6, 2, columns): the
-    orientations 15°, 45° … 165°, then real and imaginary. All of one row lie together in memory.
-    """
-
-    low: Array
-    details: list[Array]
-
-
-def mirrored(index: np.ndarray, length: int) -> np.ndarray:
-    """Indices folded into `range(length)`, repeating the sample at each end."""
-    index = index % (2 * length)
-    return np.asarray(np.minimum(index, 2 * length - 1 - index))
 
 
 def _symmetric(x: np.ndarray, taps: tuple[float, ...]) -> np.ndarray:
@@ -134,19 +92,9 @@ def _from_complex(level: np.ndarray) -> np.ndarray:
     return np.asarray(bands * 0.5**0.5)
 
 
-def level_size(length: int, finest: bool) -> int:
-    """How many rows or columns of coefficients a level has, from a plane with `length`."""
-    return -(-length // (2 if finest else 4))
-
-
-def sizes_before(pyramid: Pyramid, shape: tuple[int, int]) -> list[tuple[int, int]]:
-    """The size of the plane that each level was taken from."""
-    return [shape, *((2 * len(level), 2 * level.shape[3]) for level in pyramid.details[:-1])]
-
-
-class Operations(Group[Device]):
-    def forward(self, plane: Array, levels: int) -> Pyramid:
-        """The transform of a plane of any size, to one level or more."""
+@final
+class Operations(Group[Device], DtcwtOps[np.ndarray]):
+    def forward(self, plane: np.ndarray, levels: int) -> Pyramid[np.ndarray]:
         low, details = plane.astype(np.float64), []
         for level in range(levels):
             smooth, rough = _analyse(low, level == 0)
@@ -155,8 +103,7 @@ class Operations(Group[Device]):
             details.append(_to_complex((horizontal, diagonal, vertical)))
         return Pyramid(np.ascontiguousarray(low, np.float32), details)
 
-    def inverse(self, pyramid: Pyramid, shape: tuple[int, int]) -> Array:
-        """The plane of this `shape` whose transform is `pyramid`."""
+    def inverse(self, pyramid: Pyramid[np.ndarray], shape: tuple[int, int]) -> np.ndarray:
         low = pyramid.low.astype(np.float64)
         for level, (height, width) in reversed(list(enumerate(sizes_before(pyramid, shape)))):
             horizontal, diagonal, vertical = _from_complex(pyramid.details[level])

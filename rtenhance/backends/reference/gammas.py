@@ -1,12 +1,16 @@
-"""LATIDRA's two passes."""
+"""`ops/gammas.py` in plain NumPy."""
+
+from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
 from rtenhance.backends.reference.blur import convolve
 from rtenhance.backends.reference.colour import brightness_of, decode, encode
-from rtenhance.backends.tones import COARSE_SIGMA, EPSILON, FINE_SIGMA, Gammas, gaussian_taps
 from rtenhance.media.frame import Picture
+from rtenhance.ops.blur import gaussian_taps
+from rtenhance.ops.colour import EPSILON
+from rtenhance.ops.gammas import COARSE_SIGMA, FINE_SIGMA, Gammas, GammasOps
 
 
 def _sharpened(plane: np.ndarray) -> np.ndarray:
@@ -14,13 +18,9 @@ def _sharpened(plane: np.ndarray) -> np.ndarray:
     return np.asarray(plane + fine - coarse)
 
 
-class Operations(Group[Device]):
+@final
+class Operations(Group[Device], GammasOps[np.ndarray]):
     def fuse(self, picture: Picture, gammas: Gammas) -> np.ndarray:
-        """Lightness to the powers `dark` and `bright`, each sharpened, and blended.
-
-        Sharpening adds the difference of Gaussians. The first has the weight
-        `exp(-second² / (2 × 0.5²))`, taken before sharpening.
-        """
         kind, peak, dark, bright = gammas
         lightness = np.minimum(brightness_of(decode(picture), kind) / peak, 1)
         for_dark, for_bright = lightness**dark, lightness**bright
@@ -31,7 +31,6 @@ class Operations(Group[Device]):
     def restore_colour(
         self, picture: Picture, gammas: Gammas, fused: np.ndarray, out: Picture
     ) -> None:
-        """Each channel is `fused * (channel / lightness) ^ (1 - tanh(lightness ^ bright))`."""
         kind, peak, _, bright = gammas
         rgb = decode(picture) / peak
         lightness = brightness_of(rgb, kind)

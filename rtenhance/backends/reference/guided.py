@@ -1,13 +1,16 @@
-"""The guided filter (He, Sun and Tang, 2013), and its fast form (He and Sun, 2015)."""
+"""`ops/guided.py` in plain NumPy."""
+
+from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
 from rtenhance.backends.reference.blur import block_means, convolve, enlarged
-from rtenhance.backends.tones import box_taps
+from rtenhance.ops.guided import GuidedOps, box_taps
 
 
-class Operations(Group[Device]):
+@final
+class Operations(Group[Device], GuidedOps[np.ndarray]):
     def filter(
         self,
         guide: np.ndarray,
@@ -17,11 +20,6 @@ class Operations(Group[Device]):
         step: int,
         floor: float,
     ) -> np.ndarray:
-        """`source`, smoothed in boxes of `2 * radius + 1` but for the edges of `guide`.
-
-        Edges whose variance is below `eps` are smoothed too. The linear model is fitted once for
-        each `step` x `step` block; 1 is the exact filter. The result is clipped to [`floor`, 1].
-        """
         taps = box_taps(radius, step)
         x, y = guide.astype(np.float64), source.astype(np.float64)
         mean_x, mean_y, mean_xx, mean_xy = (

@@ -1,16 +1,13 @@
-"""Blending in Laplacian pyramids (Burt and Adelson, 1983), with the 5-tap binomial filter.
-
-A stack is a float32 array of shape (planes, height, width). Sizes and borders are those of
-OpenCV's `pyrDown` and `pyrUp`.
-"""
+"""`ops/pyramid.py` in plain NumPy."""
 
 from collections.abc import Sequence
+from typing import final
 
 import numpy as np
 
-from rtenhance.backends.base import Device, Group, Shape
-
-BINOMIAL = np.array([1, 4, 6, 4, 1], np.float32) / 16
+from rtenhance.backends.base import Device, Group
+from rtenhance.ops.device import Shape
+from rtenhance.ops.pyramid import BINOMIAL, PyramidOps
 
 
 def _smooth_rows(stack: np.ndarray) -> np.ndarray:
@@ -33,12 +30,12 @@ def expand(stack: np.ndarray, shape: Shape) -> np.ndarray:
     return stack
 
 
-class Operations(Group[Device]):
+@final
+class Operations(Group[Device], PyramidOps[np.ndarray]):
     def stack(self, planes: Sequence[np.ndarray]) -> np.ndarray:
         return np.stack(planes)
 
     def blend(self, inputs: np.ndarray, weights: np.ndarray, levels: int) -> np.ndarray:
-        """One plane from two stacks: each band of the inputs, weighted at that band's scale."""
         if levels == 1:
             return np.asarray((weights * inputs).sum(axis=0), np.float32)
         shape, smaller = inputs.shape[1:], reduce(inputs)

@@ -1,46 +1,13 @@
-"""From the denoised stacks of `temporal` and `spatial` to the bright picture."""
+"""`ops/relight.py` in plain NumPy."""
 
-from typing import Any, NamedTuple
+from typing import Any, final
 
 import numpy as np
 
 from rtenhance.backends.base import Backend, Device, Group
-from rtenhance.backends.reference.temporal import UNIT
 from rtenhance.media.frame import Array, Yuv
-
-STEPS = (1, 2, 4)
-# Neighbours share their light while they differ by less than this share of their sum, plus a code.
-SAME_LIGHT = 0.3
-# Local contrast is raised for details up to this share of the illumination.
-LARGEST_DETAIL = 0.4
-
-
-class Lighting(NamedTuple):
-    """Luma is from 0 to 1, and chroma from -0.5 to 0.5. The defaults change nothing."""
-
-    scale: float = 1.0  # luma is first multiplied by this, which undoes flicker,
-    black: float = 0.0  # and this is taken away
-    gain: float = 1.0  # the main curve multiplies the odds, x / (1 - x), by this,
-    bend: float = 0.0  # and squares this share of them, which makes an S
-    toe_gain: float = 1.0  # the gain of a steeper curve,
-    toe: float = 0.0  # which has this share of the result;
-    straight: float = 0.0  # the untouched luma has this share, which keeps highlights apart
-    saturation: float = 1.0
-    pedestal: float = 0.0  # the luma that the camera took away at black, leaving colour too strong
-    coring: float = 0.0  # chroma this small is not believed
-    grey_below: float = 0.0  # colour fades out toward black from this luma of the input,
-    shadow_below: float = 0.0  # and from this luma of the result
-    cast_u: float = 0.0  # a tint to take away, for each unit of luma; never past neutral
-    cast_v: float = 0.0
-
-
-def curve(luma: Array, plan: Lighting) -> Array:
-    """Two of Reinhard's curves and a line, mixed. Each rises from 0 to 1, so nothing clips."""
-    lit, rest = plan.gain * luma, np.maximum(1 - luma, 1e-6)
-    bent = lit * (rest + plan.bend * (lit - rest))
-    main = bent / (bent + rest * rest)
-    toe = plan.toe_gain * luma / (plan.toe_gain * luma + rest)
-    return main + plan.toe * (toe - main) + plan.straight * (luma - main)
+from rtenhance.ops.relight import LARGEST_DETAIL, SAME_LIGHT, STEPS, Lighting, RelightOps, curve
+from rtenhance.ops.temporal import UNIT
 
 
 def _neighbours(plane: np.ndarray, step: int) -> np.ndarray:
@@ -72,17 +39,12 @@ class InTurn:
     ops: Backend
 
     def smooth_luma(self, smoothing: tuple[Any, ...], plan: Lighting, out: Yuv) -> None:
-        """`luma` of `spatial.smooth(*smoothing)`."""
         self.ops.relight.luma(self.ops.spatial.smooth(*smoothing), plan, out)
 
 
-class Operations(InTurn, Group[Device]):
+@final
+class Operations(InTurn, Group[Device], RelightOps[np.ndarray]):
     def illumination(self, small: Array) -> Array:
-        """Float32 (2, height, width), in codes: the least and the most light about each pixel.
-
-        The light is an edge-stopping blur of the luma stack `small`. Beside an edge the two
-        bounds take in both sides, so neither side counts as detail, and there is no halo.
-        """
         light = np.maximum(small[0] / np.float32(UNIT), 0)
         for step in STEPS:
             around = _neighbours(light, step)
@@ -94,10 +56,6 @@ class Operations(InTurn, Group[Device]):
         return np.array([around.min(axis=0), around.max(axis=0)], np.float32)
 
     def contrast(self, half: Array, light: Array, level: int, amount: float, gain: float) -> Array:
-        """The luma stack `half`, with the detail raised that a curve of this `gain` will flatten.
-
-        A pixel of `light` is 2^level pixels of `half`, and level is at least 1.
-        """
         least, most = _enlarge(light, level, half.shape[1:])
         value = half / np.float32(UNIT)
         base = np.minimum(np.maximum(value, least), most)
@@ -107,15 +65,10 @@ class Operations(InTurn, Group[Device]):
         return half + (UNIT * amount * flattened * headroom * detail).astype(np.int16)
 
     def luma(self, luma: Array, plan: Lighting, out: Yuv) -> None:
-        """Write the luma plane."""
         after = curve(_level(luma[0] / (UNIT * out.luma_span), plan), plan)
         _store(out.planes[0], out.black + out.luma_span * after)
 
     def chroma(self, chroma: Array, luma: Array, plan: Lighting, out: Yuv) -> None:
-        """Write the chroma planes: colour rises with luma as far as the signal carries it.
-
-        The two stacks have the size of those planes, or half of it, and are then interpolated.
-        """
         tiny = 1e-6
         before = (luma[0] / (UNIT * out.luma_span)).clip(tiny, 1)
         after = curve(_level(before, plan), plan)

@@ -1,37 +1,24 @@
-"""What the wavelet methods do to the detail bands of a DT-CWT."""
+"""`ops/shrinkage.py` in plain NumPy."""
 
 import math
+from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.backends.reference.clahe import between_centres
-from rtenhance.media.frame import Array
-
-MAD_OF_UNIT_NOISE = 0.6745
-# The characteristic function is sampled at 2, 3 and 4 times this frequency.
-FREQUENCY = 2 * math.pi / 512
-HARMONICS = (2, 3, 4)
-LEAST_DISPERSION = 1e-3
-LEAST_PHI = 1e-6
-LEAST_MAGNITUDE = 1e-9
-_NOISE_SAMPLES = 1 << 15
-
-
-def sample_step(level: Array) -> int:
-    """A step through a flattened level that visits every subband and column alike."""
-    rows, *_, columns = level.shape
-    step = max(1, 12 * rows * columns // _NOISE_SAMPLES)
-    while math.gcd(step, 12 * columns) > 1:
-        step += 1
-    return int(step)
+from rtenhance.ops.clahe import between_centres
+from rtenhance.ops.shrinkage import (
+    FREQUENCY,
+    HARMONICS,
+    LEAST_DISPERSION,
+    LEAST_MAGNITUDE,
+    LEAST_PHI,
+    ShrinkageOps,
+    noise_of,
+)
 
 
-def noise_of(samples: np.ndarray) -> float:
-    return float(np.median(np.abs(samples))) / MAD_OF_UNIT_NOISE
-
-
-def _with_parents(details: list[Array], index: int) -> np.ndarray:
+def _with_parents(details: list[np.ndarray], index: int) -> np.ndarray:
     """A level's real and imaginary parts, then its parents': (rows, 6, 2 or 4, columns)."""
     level = details[index].astype(np.float64)
     if index + 1 == len(details):
@@ -67,24 +54,18 @@ def denoising_gain(
     return np.asarray((1 / 3 + np.where(discriminant >= 0, only, largest_of_three)).clip(0, 1))
 
 
-class Operations(Group[Device]):
-    def noise(self, details: list[Array]) -> list[float]:
-        """Each level's MAD noise, on the host. A fast back end samples by `sample_step`."""
+@final
+class Operations(Group[Device], ShrinkageOps[np.ndarray]):
+    def noise(self, details: list[np.ndarray]) -> list[float]:
         return [noise_of(level) for level in details]
 
-    def peak_dispersion(self, details: list[Array], sigma: float, peaks: Array) -> None:
-        """Write the greatest γ of each subband to `peaks`, of shape (levels, 6)."""
+    def peak_dispersion(self, details: list[np.ndarray], sigma: float, peaks: np.ndarray) -> None:
         for index in range(len(details)):
             peaks[index] = _dispersion(_with_parents(details, index), sigma).max(axis=(0, 2))
 
     def cauchy(
-        self, details: list[Array], sigma: float, peaks: Array, measured: Array
-    ) -> list[Array]:
-        """Each coefficient times A_d, which shrinks noise, and A_c, which boosts faint detail.
-
-        On the way, `measured` gets what `peak_dispersion` would write. A back end may overwrite
-        `details` with the result.
-        """
+        self, details: list[np.ndarray], sigma: float, peaks: np.ndarray, measured: np.ndarray
+    ) -> list[np.ndarray]:
         result = []
         for index, level in enumerate(details):
             samples = _with_parents(details, index)
@@ -95,23 +76,16 @@ class Operations(Group[Device]):
             result.append((level * (shrink * boost)[:, :, None]).astype(np.float32))
         return result
 
-    def edges(self, level: Array, threshold: float, power: float) -> None:
-        """Keep sharp edges, lift weak ones and drop noise, judging the six orientations together.
-
-        An edge is sharp if their mean magnitude reaches `threshold`, and weak if only the greatest
-        does. A weak edge's coefficients are multiplied by `max((threshold / |w|)^power, 1)`.
-        """
+    def edges(self, level: np.ndarray, threshold: float, power: float) -> None:
         magnitude = np.hypot(level[:, :, :1], level[:, :, 1:])
         sharp = magnitude.mean(axis=1, keepdims=True) >= threshold
         weak = magnitude.max(axis=1, keepdims=True) >= threshold
         lift = np.maximum(threshold / np.maximum(magnitude, LEAST_MAGNITUDE), 1) ** power
         level *= np.where(sharp, 1, np.where(weak, lift, 0))
 
-    def scale(self, details: list[Array], before: Array, after: Array, floor: float) -> None:
-        """Multiply by the gain that took the low-pass from `before` to `after`, bilinearly.
-
-        `floor` is added to both, so that black has a finite gain.
-        """
+    def scale(
+        self, details: list[np.ndarray], before: np.ndarray, after: np.ndarray, floor: float
+    ) -> None:
         gain = (np.maximum(after, 0) + floor) / (np.maximum(before, 0) + floor)
         for level in details:
             above, below, down = between_centres(len(level), len(gain))

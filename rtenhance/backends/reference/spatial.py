@@ -1,18 +1,12 @@
-"""Averaging over space, one level of a pyramid at a time, on the int16 stacks of `temporal`.
+"""`ops/spatial.py` in plain NumPy."""
 
-The arithmetic is in whole numbers that fit 16 bits, which doubles the speed of vector code.
-Beyond the picture the edge is repeated.
-"""
+from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
 from rtenhance.media.frame import Array
-
-# These keep every sum within 16 bits.
-MOST_CORRECTION = 1023
-MOST_REACH = 1023
-PULL = 9  # each neighbour's weight, in 1/32
+from rtenhance.ops.spatial import MOST_CORRECTION, MOST_REACH, PULL, SpatialOps
 
 
 def _double(values: np.ndarray, axis: int) -> np.ndarray:
@@ -23,9 +17,9 @@ def _double(values: np.ndarray, axis: int) -> np.ndarray:
     return np.asarray(3 * values.take(positions // 2, axis) + values.take(neighbours, axis))
 
 
-class Operations(Group[Device]):
+@final
+class Operations(Group[Device], SpatialOps[np.ndarray]):
     def halve(self, stack: Array) -> Array:
-        """The rounded mean of each 2 x 2 block."""
         count, height, width = stack.shape
         even = np.pad(stack, ((0, 0), (0, height % 2), (0, width % 2)), mode="edge")
         blocks = even.reshape(count, (height + 1) // 2, 2, (width + 1) // 2, 2)
@@ -41,12 +35,6 @@ class Operations(Group[Device]):
         factor: float,
         floor: float,
     ) -> Array:
-        """Add what smoothing did to the halved stack, then smooth along rows, then columns.
-
-        A neighbour pulls by its difference up to the reach, `floor + factor × noise` in the
-        stack's units, then by less, and not at all from twice the reach: that is an edge. `noise`
-        is the map of cells from `temporal.average`; a pixel of `stack` is 2^level luma pixels.
-        """
         _, height, width = stack.shape
         change = (smooth_half.astype(np.int32) - half).clip(-MOST_CORRECTION, MOST_CORRECTION)
         centre = stack + ((_double(_double(change, 1), 2)[:, :height, :width] + 8) >> 4)

@@ -1,9 +1,11 @@
-"""Whole-plane statistics. They come back to the host, so on a GPU each one is a wait."""
+"""`ops/statistics.py` in plain NumPy."""
+
+from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
-from rtenhance.media.frame import Array
+from rtenhance.ops.statistics import StatisticsOps
 
 
 def bin_of(values: np.ndarray, bins: int) -> np.ndarray:
@@ -11,19 +13,17 @@ def bin_of(values: np.ndarray, bins: int) -> np.ndarray:
     return np.asarray((values * np.float32(bins)).clip(0, bins - 1), np.intp)
 
 
-class Operations(Group[Device]):
-    def extent(self, plane: Array) -> tuple[float, float]:
-        """The least and the greatest value of a contiguous float32 plane."""
+@final
+class Operations(Group[Device], StatisticsOps[np.ndarray]):
+    def extent(self, plane: np.ndarray) -> tuple[float, float]:
         return float(plane.min()), float(plane.max())
 
-    def mean(self, plane: Array) -> float:
+    def mean(self, plane: np.ndarray) -> float:
         return float(plane.mean(dtype=np.float64))
 
-    def histogram(self, plane: Array, bins: int = 256) -> np.ndarray:
-        """The share of a plane in each of `bins` parts of [0, 1]. A host array."""
+    def histogram(self, plane: np.ndarray, bins: int = 256) -> np.ndarray:
         counts = np.bincount(bin_of(plane, bins).ravel(), minlength=bins)
         return np.asarray(counts / plane.size)
 
-    def approach(self, kept: Array, measured: Array, weight: float) -> None:
-        """Steady a statistic that stays on the device: `kept += weight * (measured - kept)`."""
+    def approach(self, kept: np.ndarray, measured: np.ndarray, weight: float) -> None:
         kept += np.float32(weight) * (measured - kept)

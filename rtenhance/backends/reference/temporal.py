@@ -1,51 +1,26 @@
-"""Averaging over time where nothing moves.
+"""`ops/temporal.py` in plain NumPy."""
 
-The history is a pair of int16 stacks, luma (1, height, width) and chroma (2, half, half), in
-1/UNIT of a code above black or neutral. Motion is judged in cells of 4 x 4 luma pixels. Beyond the
-picture, and beyond the map of cells, the edge is repeated. What is done to each pixel fits 16 bits.
-"""
-
-from typing import NamedTuple
+from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
 from rtenhance.media.frame import Array, Yuv
-
-UNIT = 64
-CELL = 4
-WHOLE = 32767  # a share of 1, in 16 bits
-
-# Noise alone gives a mean surprise of 3 ± 0.6, and a squared mean drift of 1 ± 1.4.
-SURPRISE_BEGINS, SURPRISE_SCALE = 5.6, 0.5
-DRIFT_BEGINS, DRIFT_SCALE = 12.0, 0.08
-# Twice a variance, from the square of a mean absolute deviation.
-TEXTURE = 3.0
-# One pixel alone is followed from this many deviations.
-LONE_PIXEL = 5.0
-
-
-class History(NamedTuple):
-    luma: Array
-    chroma: Array
-    error: Array  # float32 (cells down, cells across): noise variance, as a share of one frame's
-
-
-class Averaging(NamedTuple):
-    """Variances are in codes², where the noise's shape, `offset + slope × level`, is 1."""
-
-    light: float  # this frame's brightness over the history's
-    offset: float
-    slope: float
-    pixel: float  # variance of a luma pixel
-    luma_cell: float  # variance of a cell's mean luma
-    chroma_cell: float  # variance of a cell's mean U or V
-    least: float  # the smallest share that a new frame gets; 1 forgets the history
-
-
-def relighting(light: float) -> int:
-    """`light - 1` in 1/65536, within 16 bits."""
-    return min(max(round((light - 1) * 65536), -WHOLE), WHOLE)
+from rtenhance.ops.temporal import (
+    CELL,
+    DRIFT_BEGINS,
+    DRIFT_SCALE,
+    LONE_PIXEL,
+    SURPRISE_BEGINS,
+    SURPRISE_SCALE,
+    TEXTURE,
+    UNIT,
+    WHOLE,
+    Averaging,
+    History,
+    TemporalOps,
+    relighting,
+)
 
 
 def _cell_sums(plane: np.ndarray, side: int, cells: tuple[int, ...]) -> np.ndarray:
@@ -63,13 +38,11 @@ def _spread(cells: np.ndarray, side: int, shape: tuple[int, ...]) -> np.ndarray:
     return cells.repeat(side, axis=0).repeat(side, axis=1)[: shape[0], : shape[1]]
 
 
-class Operations(Group[Device]):
-    def shift(self, history: History, out: History, down: int, right: int, odd: int) -> None:
-        """Move `history` by whole luma pixels into `out`.
-
-        Chroma moves by half, rounded down after adding `odd` (0 or 1, in turn, so that the halves
-        add up). The error moves by the nearest number of cells, and is 1 where it had no source.
-        """
+@final
+class Operations(Group[Device], TemporalOps[np.ndarray]):
+    def shift(
+        self, history: History[Array], out: History[Array], down: int, right: int, odd: int
+    ) -> None:
 
         def moved(stack: np.ndarray, down: int, right: int) -> np.ndarray:
             height, width = stack.shape[-2:]
@@ -81,12 +54,7 @@ class Operations(Group[Device]):
         bordered = np.pad(history.error, 1, constant_values=1)
         out.error[:] = moved(bordered, (down + 2) // CELL, (right + 2) // CELL)[1:-1, 1:-1]
 
-    def average(self, picture: Yuv, history: History, plan: Averaging) -> Array:
-        """Blend `picture` into `history`, as a Kalman filter for each cell would.
-
-        Returns float32 cells: the deviation of the noise that is left, where one frame's is 1 at
-        a shape of 1.
-        """
+    def average(self, picture: Yuv, history: History[Array], plan: Averaging) -> Array:
         cells = history.error.shape
         planes = (*history.luma, *history.chroma)
         new, old = [], []

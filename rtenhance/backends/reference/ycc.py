@@ -1,12 +1,12 @@
-"""RGB pictures as the planes that `auto` works on: full-range BT.601 codes, in float32."""
+"""`ops/ycc.py` in plain NumPy."""
+
+from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
 from rtenhance.media.frame import BT601, Rgb, Yuv
-
-RED, BLUE = BT601
-GREEN = 1 - RED - BLUE
+from rtenhance.ops.ycc import BLUE, GREEN, RED, YccOps
 
 
 def _differences(picture: Rgb) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -23,9 +23,9 @@ def _double(plane: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
     return plane
 
 
-class Operations(Group[Device]):
+@final
+class Operations(Group[Device], YccOps):
     def split(self, picture: Rgb) -> Yuv:
-        """Chroma is the mean of 2 x 2 pixels, with the edge repeated."""
         height, width = picture.shape
         luma, *differences = _differences(picture)
         planes = [255 * luma]
@@ -35,7 +35,6 @@ class Operations(Group[Device]):
         return Yuv((planes[0], planes[1], planes[2]), full_range=True, matrix=BT601)
 
     def join(self, picture: Rgb, before: Yuv, after: Yuv, keep: float, out: Rgb) -> None:
-        """Write `after` as RGB, with the share `keep` of the fine colour that `split` dropped."""
         luma = after.planes[0] / 255
         u, v = (
             keep * fine + _double((new - 128) - keep * (old - 128), picture.shape) / 255

@@ -1,11 +1,13 @@
 """The bilateral filter."""
 
+from typing import final
+
 import torch
 from torch import Tensor
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.reference.bilateral import window
 from rtenhance.backends.torch.device import TorchDevice
+from rtenhance.ops.bilateral import BilateralOps, window
 
 
 def _reflected(length: int, radius: int, place: torch.device) -> Tensor:
@@ -15,7 +17,8 @@ def _reflected(length: int, radius: int, place: torch.device) -> Tensor:
     return torch.minimum(index, period - index)
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], BilateralOps[Tensor]):
     def filter(
         self, plane: Tensor, radius: int, range_sigma: float, space_sigma: float, step: int = 1
     ) -> Tensor:

@@ -1,17 +1,18 @@
 """Gaussian blurs, and the shrinking and enlarging that let a smooth field be computed small."""
 
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, final
 
 import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
 
-from rtenhance.backends.base import Shape
-from rtenhance.backends.shortcuts import SmallBlurs
+from rtenhance.backends.subsampled import SubsampledBlur
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import enlarged
+from rtenhance.ops.blur import BlurOps
+from rtenhance.ops.device import Shape
 
 Border = Literal["symmetric", "reflect"]
 
@@ -52,7 +53,8 @@ def filtered(stack: Tensor, taps: np.ndarray, border: Border, stride: int = 1) -
     return stack.contiguous()
 
 
-class Operations(SmallBlurs[TorchDevice]):
+@final
+class Operations(SubsampledBlur[TorchDevice], BlurOps[Tensor]):
     def shrink(self, plane: Tensor, step: int) -> Tensor:
         return plane if step == 1 else block_means(plane[None], step)[0]
 

@@ -1,12 +1,14 @@
 """Contrast-limited adaptive histogram equalisation."""
 
+from typing import final
+
 import torch
 from torch import Tensor
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.reference.clahe import BINS
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.statistics import bin_of, tally
+from rtenhance.ops.clahe import BINS, ClaheOps
 
 
 def _tile_of(length: int, tiles: int, place: torch.device) -> Tensor:
@@ -28,7 +30,8 @@ def _either_side(position: Tensor) -> tuple[Tensor, Tensor]:
     return lower, position - lower
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], ClaheOps[Tensor]):
     def measure(
         self, plane: Tensor, maps: Tensor, clip: float, span: tuple[float, float] = (0, 1)
     ) -> None:

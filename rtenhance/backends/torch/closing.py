@@ -1,6 +1,7 @@
 """Grey morphology on float32 planes."""
 
 from functools import reduce
+from typing import final
 
 import torch
 from torch import Tensor
@@ -8,6 +9,7 @@ from torch import Tensor
 from rtenhance.backends.base import Group
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import edged
+from rtenhance.ops.closing import ClosingOps
 
 
 def _dilated(plane: Tensor) -> Tensor:
@@ -18,6 +20,7 @@ def _dilated(plane: Tensor) -> Tensor:
     return reduce(torch.maximum, points, square)
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], ClosingOps[Tensor]):
     def disk(self, plane: Tensor) -> Tensor:
         return _dilated(_dilated(plane).neg_()).neg_().contiguous()

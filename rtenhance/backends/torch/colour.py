@@ -1,15 +1,18 @@
 """Between a picture and its brightness, for `Rgb` and `Yuv` alike."""
 
+from typing import final
+
 import numpy as np
 import torch
 from torch import Tensor
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.tones import BINS, EPSILON, SHARES, Brightness, Colour, coding_of
+from rtenhance.backends.colour_matrix import coding_of
 from rtenhance.backends.torch.blur import block_means
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import spread
 from rtenhance.media.frame import Picture, Rgb, Yuv
+from rtenhance.ops.colour import BINS, EPSILON, SHARES, Brightness, Colour, ColourOps
 
 
 def decode(picture: Picture) -> Tensor:
@@ -41,7 +44,8 @@ def brightness_of(rgb: Tensor, kind: Brightness) -> Tensor:
     return rgb.amax(0) if largest else red * rgb[0] + green * rgb[1] + blue * rgb[2]
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], ColourOps[Tensor]):
     def brightness(self, picture: Picture, kind: Brightness, step: int = 1) -> Tensor:
         small: Tensor = self.ops.blur.shrink(brightness_of(decode(picture), kind), step)
         return small

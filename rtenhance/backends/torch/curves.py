@@ -1,11 +1,14 @@
 """Tone curves on float32 planes."""
 
+from typing import final
+
 import numpy as np
 from torch import Tensor
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.tones import EPSILON
 from rtenhance.backends.torch.device import TorchDevice
+from rtenhance.ops.colour import EPSILON
+from rtenhance.ops.curves import CurvesOps
 
 
 def _locate(values: Tensor, size: int) -> tuple[Tensor, Tensor]:
@@ -15,7 +18,8 @@ def _locate(values: Tensor, size: int) -> tuple[Tensor, Tensor]:
     return entry.long(), position - entry
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], CurvesOps[Tensor]):
     def apply(self, plane: Tensor, table: np.ndarray, near_black: bool = False) -> Tensor:
         entries: Tensor = self.device.upload(table.astype(np.float32))
         values = plane.clamp(0, 1)

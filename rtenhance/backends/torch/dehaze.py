@@ -1,16 +1,20 @@
 """The steps of dark-channel dehazing."""
 
+from typing import final
+
 import torch
 from torch import Tensor
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.tones import PATCH_RADIUS, Colour
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import edged
 from rtenhance.media.frame import Rgb
+from rtenhance.ops.colour import Colour
+from rtenhance.ops.dehaze import PATCH_RADIUS, DehazeOps
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], DehazeOps[Tensor]):
     def dark_channel(self, rgb: Rgb, airlight: Colour) -> Tensor:
         shares = [plane / float(air) for plane, air in zip(rgb.planes, airlight, strict=True)]
         least = edged(torch.stack(shares).amin(0), PATCH_RADIUS, PATCH_RADIUS, PATCH_RADIUS)

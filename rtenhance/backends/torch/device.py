@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import torch
 
-from rtenhance.backends.base import Shape
-from rtenhance.backends.staged import StagedDevice, card_of
+from rtenhance.backends.gpu_device import GpuDevice, card_of
 from rtenhance.media.frame import Array
+from rtenhance.ops.device import Shape
 
 
 @cache
@@ -29,7 +29,7 @@ def best_place() -> torch.device:
     return torch.device("mps:0" if torch.backends.mps.is_available() else "cpu")
 
 
-class TorchDevice(StagedDevice):
+class TorchDevice(GpuDevice):
     """Work goes to the caller's current stream, so it is ordered with the caller's own tensors.
 
     `place` is the `device=` of every tensor. MPS has no float64.

@@ -1,17 +1,19 @@
 """The pointwise steps of Fu et al.'s fusion of illuminations."""
 
 import math
+from typing import final
 
 from torch import Tensor
 
-from rtenhance.backends.shortcuts import SmallFusion
-from rtenhance.backends.tones import ARCTANGENT_DETAIL, LEAST_WEIGHT, LINEAR_DETAIL
+from rtenhance.backends.subsampled import SubsampledFusion
 from rtenhance.backends.torch.colour import decode, encode
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.media.frame import Picture
+from rtenhance.ops.exposure import ARCTANGENT_DETAIL, LEAST_WEIGHT, LINEAR_DETAIL, ExposureOps
 
 
-class Operations(SmallFusion[TorchDevice]):
+@final
+class Operations(SubsampledFusion[TorchDevice], ExposureOps[Tensor]):
     def arctangent(self, plane: Tensor, steepness: float) -> Tensor:
         return (steepness * plane).atan_().mul_(2 / math.pi)
 

@@ -1,17 +1,22 @@
 """LATIDRA's two passes."""
 
+from typing import final
+
 import torch
 from torch import Tensor
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.tones import COARSE_SIGMA, EPSILON, FINE_SIGMA, Gammas, gaussian_taps
 from rtenhance.backends.torch.blur import filtered
 from rtenhance.backends.torch.colour import brightness_of, decode, encode
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.media.frame import Picture
+from rtenhance.ops.blur import gaussian_taps
+from rtenhance.ops.colour import EPSILON
+from rtenhance.ops.gammas import COARSE_SIGMA, FINE_SIGMA, Gammas, GammasOps
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], GammasOps[Tensor]):
     def fuse(self, picture: Picture, gammas: Gammas) -> Tensor:
         lightness = (brightness_of(decode(picture), gammas.kind) / gammas.peak).clamp_(max=1)
         both = torch.stack([lightness.pow(gammas.dark), lightness.pow(gammas.bright)])

@@ -1,16 +1,19 @@
 """The guided filter."""
 
+from typing import final
+
 import torch
 from torch import Tensor
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.tones import box_taps
 from rtenhance.backends.torch.blur import block_means, filtered
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import enlarged
+from rtenhance.ops.guided import GuidedOps, box_taps
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], GuidedOps[Tensor]):
     def filter(
         self, guide: Tensor, source: Tensor, radius: int, eps: float, step: int, floor: float
     ) -> Tensor:

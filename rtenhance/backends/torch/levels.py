@@ -1,13 +1,17 @@
 """The wavelet methods' steps that work on one pixel at a time."""
 
+from typing import final
+
 import torch
 from torch import Tensor
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.torch.device import TorchDevice
+from rtenhance.ops.levels import LevelsOps
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], LevelsOps[Tensor]):
     def stretch(self, plane: Tensor, low: float, high: float, white: float, out: Tensor) -> Tensor:
         return torch.sub(plane, low, out=out).mul_(white / (high - low)).clamp_(0, white)
 
@@ -17,5 +21,5 @@ class Operations(Group[TorchDevice]):
     def log_detail(self, luma: Tensor, base: Tensor) -> Tensor:
         return base.add_((1 + luma - base) * luma.log1p() - base.log1p().log1p_())
 
-    def ease_lift(self, low: Tensor, lifted: Tensor, held: Tensor, share: float) -> None:
+    def smooth_lift(self, low: Tensor, lifted: Tensor, held: Tensor, share: float) -> None:
         torch.add(low, held.lerp_(lifted - low, share), out=lifted)

@@ -1,14 +1,17 @@
 """Between float planes and packed pixels, which are how callers hold a picture."""
 
+from typing import final
+
 import torch
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.reference.packed import white_of
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.media.frame import BT601, Rgb
+from rtenhance.ops.packed import PackedOps, white_of
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], PackedOps[torch.Tensor]):
     def unpack(self, pixels: torch.Tensor, out: Rgb) -> None:
         for index, plane in enumerate(out.planes):
             plane.copy_(pixels[..., index % pixels.shape[2]]).div_(white_of(pixels)).clamp_(0, 1)

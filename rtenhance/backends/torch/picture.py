@@ -1,15 +1,18 @@
 """Operations on whole pictures that every method needs."""
 
+from typing import final
+
 import numpy as np
 import torch
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.reference.picture import sample_positions
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.media.frame import Picture, Yuv
+from rtenhance.ops.picture import PictureOps, sample_positions
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], PictureOps):
     def thumbnail(self, picture: Picture) -> np.ndarray:
         on_host = self.device.host_copy(picture) or self._samples(picture)
         return np.asarray(self.device.on_host.picture.thumbnail(on_host))

@@ -1,14 +1,16 @@
 """Blending in Laplacian pyramids."""
 
 from collections.abc import Sequence
+from typing import final
 
 import torch
 from torch import Tensor
 
-from rtenhance.backends.base import Group, Shape
-from rtenhance.backends.reference.pyramid import BINOMIAL
+from rtenhance.backends.base import Group
 from rtenhance.backends.torch.blur import filtered, mirrored
 from rtenhance.backends.torch.device import TorchDevice
+from rtenhance.ops.device import Shape
+from rtenhance.ops.pyramid import BINOMIAL, PyramidOps
 
 
 def _expand(stack: Tensor, shape: Shape) -> Tensor:
@@ -21,7 +23,8 @@ def _expand(stack: Tensor, shape: Shape) -> Tensor:
     return stack
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], PyramidOps[Tensor]):
     def stack(self, planes: Sequence[Tensor]) -> Tensor:
         return torch.stack(list(planes))
 

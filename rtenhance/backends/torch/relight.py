@@ -1,13 +1,16 @@
 """From the denoised stacks to the bright picture."""
 
+from typing import final
+
 import torch
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.reference.relight import LARGEST_DETAIL, SAME_LIGHT, STEPS, InTurn, Lighting
-from rtenhance.backends.reference.temporal import UNIT
+from rtenhance.backends.reference.relight import InTurn
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import enlarged, neighbours
 from rtenhance.media.frame import Array, Yuv
+from rtenhance.ops.relight import LARGEST_DETAIL, SAME_LIGHT, STEPS, Lighting, RelightOps
+from rtenhance.ops.temporal import UNIT
 
 _TINY = 1e-6
 
@@ -25,7 +28,8 @@ def _store(plane: torch.Tensor, codes: torch.Tensor) -> None:
     plane.copy_(codes if plane.is_floating_point() else codes.add_(0.5).clamp_(0, 255))
 
 
-class Operations(InTurn, Group[TorchDevice]):
+@final
+class Operations(InTurn, Group[TorchDevice], RelightOps[torch.Tensor]):
     def illumination(self, small: Array) -> Array:
         light = (small[0] / UNIT).clamp_(min=0)
         for step in STEPS:

@@ -1,15 +1,17 @@
 """The logarithms of multi-scale Retinex."""
 
 from collections.abc import Sequence
+from typing import final
 
 from torch import Tensor
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.reference.retinex import FLOOR, PER_RESTORATION, SPAN
 from rtenhance.backends.torch.device import TorchDevice
+from rtenhance.ops.retinex import FLOOR, PER_RESTORATION, SPAN, RetinexOps
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], RetinexOps[Tensor]):
     def reflectance(
         self, plane: Tensor, surrounds: Sequence[Tensor], grey: Tensor | None
     ) -> Tensor:

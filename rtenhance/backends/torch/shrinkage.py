@@ -1,15 +1,25 @@
 """What the wavelet methods do to the detail bands of a DT-CWT."""
 
 import math
+from typing import final
 
 import torch
 from torch import Tensor
 from torch.nn import functional
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.reference import shrinkage as reference
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import edged
+from rtenhance.ops.shrinkage import (
+    FREQUENCY,
+    HARMONICS,
+    LEAST_DISPERSION,
+    LEAST_MAGNITUDE,
+    LEAST_PHI,
+    ShrinkageOps,
+    noise_of,
+    sample_step,
+)
 
 _NEWTON_STEPS = 5
 
@@ -25,15 +35,15 @@ def _family_sum(family: list[Tensor]) -> Tensor:
 
 def _dispersion(family: list[Tensor], sigma: float) -> Tensor:
     gamma = torch.zeros_like(family[0][:, :, 0])
-    for harmonic in reference.HARMONICS:
-        omega = harmonic * reference.FREQUENCY
+    for harmonic in HARMONICS:
+        omega = harmonic * FREQUENCY
         # 1 - cos is twice the square of the half angle's sine, which keeps its digits near zero.
         squares = _family_sum([(level * (omega / 2)).sin_().square_() for level in family])
         pooled = edged(squares.transpose(0, 1), 1, 1, 1)
         versine = functional.avg_pool2d(pooled, 3, 1).transpose(0, 1) / len(family)
-        log_phi = (1 - versine).abs_().clamp_(min=reference.LEAST_PHI).log_()
+        log_phi = (1 - versine).abs_().clamp_(min=LEAST_PHI).log_()
         gamma -= log_phi / omega + sigma**2 * omega / 2
-    return gamma.div_(len(reference.HARMONICS)).clamp_(min=reference.LEAST_DISPERSION)
+    return gamma.div_(len(HARMONICS)).clamp_(min=LEAST_DISPERSION)
 
 
 def _denoising_gain(energy: Tensor, gamma: Tensor, sigma: float) -> Tensor:
@@ -50,12 +60,11 @@ def _denoising_gain(energy: Tensor, gamma: Tensor, sigma: float) -> Tensor:
     return root.clamp_(0, 1)
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], ShrinkageOps[Tensor]):
     def noise(self, details: list[Tensor]) -> list[float]:
-        taken = (
-            level.reshape(-1)[:: reference.sample_step(level)].contiguous() for level in details
-        )
-        return [reference.noise_of(samples) for samples in self.device.download_all(*taken)]
+        taken = (level.reshape(-1)[:: sample_step(level)].contiguous() for level in details)
+        return [noise_of(samples) for samples in self.device.download_all(*taken)]
 
     def peak_dispersion(self, details: list[Tensor], sigma: float, peaks: Tensor) -> None:
         for index in range(len(details)):
@@ -77,7 +86,7 @@ class Operations(Group[TorchDevice]):
         magnitude = level.square().sum(2, keepdim=True).sqrt_()
         sharp = magnitude.mean(1, keepdim=True) >= threshold
         weak = magnitude.amax(1, keepdim=True) >= threshold
-        lift = (threshold / magnitude.clamp_(min=reference.LEAST_MAGNITUDE)).clamp_(min=1)
+        lift = (threshold / magnitude.clamp_(min=LEAST_MAGNITUDE)).clamp_(min=1)
         level.mul_(lift.pow_(power).mul_(weak).masked_fill_(sharp, 1))
 
     def scale(self, details: list[Tensor], before: Tensor, after: Tensor, floor: float) -> None:

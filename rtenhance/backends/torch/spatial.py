@@ -3,14 +3,16 @@
 The reference's whole numbers are held as float32, which is exact at their size.
 """
 
+from typing import final
+
 import torch
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.reference.spatial import MOST_CORRECTION, MOST_REACH, PULL
-from rtenhance.backends.reference.temporal import CELL
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import block_means, enlarged, neighbours, spread
 from rtenhance.media.frame import Array
+from rtenhance.ops.spatial import MOST_CORRECTION, MOST_REACH, PULL, SpatialOps
+from rtenhance.ops.temporal import CELL
 
 # Among the nine of `neighbours`.
 _LEFT_AND_RIGHT, _ABOVE_AND_BELOW = slice(3, 6, 2), slice(1, 8, 6)
@@ -20,7 +22,8 @@ def _rounded(values: torch.Tensor) -> torch.Tensor:
     return values.add_(0.5).floor_()
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], SpatialOps[torch.Tensor]):
     def halve(self, stack: Array) -> Array:
         return _rounded(block_means(stack.float(), 2)).short()
 

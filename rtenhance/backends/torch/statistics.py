@@ -1,11 +1,14 @@
 """Whole-plane statistics."""
 
+from typing import final
+
 import numpy as np
 import torch
 from torch import Tensor
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.torch.device import TorchDevice
+from rtenhance.ops.statistics import StatisticsOps
 
 
 def bin_of(values: Tensor, bins: int) -> Tensor:
@@ -19,7 +22,8 @@ def tally(indices: Tensor, bins: int) -> Tensor:
     return counts.scatter_add_(0, flat, torch.ones_like(flat, dtype=torch.int32))
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], StatisticsOps[Tensor]):
     def extent(self, plane: Tensor) -> tuple[float, float]:
         low, high = self.device.download(torch.stack(torch.aminmax(plane)))
         return float(low), float(high)

@@ -1,18 +1,20 @@
 """The few numbers from which `auto` decides how to treat a frame."""
 
 from functools import cache
+from typing import final
 
 import numpy as np
 import torch
 
 from rtenhance.backends.base import Backend, Group
 from rtenhance.backends.cpu.survey import mismatch
-from rtenhance.backends.reference.survey import PATCH, STRIPS, TILES, Survey, patch_starts, spans
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.media.frame import Yuv
+from rtenhance.ops.survey import PATCH, STRIPS, TILES, Survey, SurveyOps, patch_starts, spans
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], SurveyOps):
     def __init__(self, ops: Backend, device: TorchDevice) -> None:
         super().__init__(ops, device)
         self._spans = cache(self._make_spans)

@@ -1,9 +1,14 @@
 """Averaging over time where nothing moves."""
 
+from typing import final
+
 import torch
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.reference.temporal import (
+from rtenhance.backends.torch.device import TorchDevice
+from rtenhance.backends.torch.edges import block_means, neighbours, spread
+from rtenhance.media.frame import Array, Yuv
+from rtenhance.ops.temporal import (
     CELL,
     DRIFT_BEGINS,
     DRIFT_SCALE,
@@ -15,11 +20,9 @@ from rtenhance.backends.reference.temporal import (
     WHOLE,
     Averaging,
     History,
+    TemporalOps,
     relighting,
 )
-from rtenhance.backends.torch.device import TorchDevice
-from rtenhance.backends.torch.edges import block_means, neighbours, spread
-from rtenhance.media.frame import Array, Yuv
 
 
 def _moved(values: torch.Tensor, down: int, right: int) -> torch.Tensor:
@@ -56,14 +59,17 @@ def _motion(surprise: torch.Tensor, drift: torch.Tensor) -> torch.Tensor:
     ).clamp_(min=0)
 
 
-class Operations(Group[TorchDevice]):
-    def shift(self, history: History, out: History, down: int, right: int, odd: int) -> None:
+@final
+class Operations(Group[TorchDevice], TemporalOps[torch.Tensor]):
+    def shift(
+        self, history: History[Array], out: History[Array], down: int, right: int, odd: int
+    ) -> None:
         out.luma.copy_(_moved(history.luma, down, right))
         out.chroma.copy_(_moved(history.chroma, (down + odd) // 2, (right + odd) // 2))
         bordered = torch.nn.functional.pad(history.error, (1, 1, 1, 1), value=1.0)
         out.error.copy_(_moved(bordered, (down + 2) // CELL, (right + 2) // CELL)[1:-1, 1:-1])
 
-    def average(self, picture: Yuv, history: History, plan: Averaging) -> Array:
+    def average(self, picture: Yuv, history: History[Array], plan: Averaging) -> Array:
         y, *uv = picture.planes
         luma, old_luma = _now_and_before(y, history.luma[0], picture.black, plan.light)
         chroma, old_chroma = _now_and_before(torch.stack(uv), history.chroma, 128, plan.light)

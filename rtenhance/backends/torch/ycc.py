@@ -1,12 +1,14 @@
 """RGB pictures as the planes that `auto` works on."""
 
+from typing import final
+
 import torch
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.reference.ycc import BLUE, GREEN, RED
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.backends.torch.edges import block_means, enlarged
 from rtenhance.media.frame import BT601, Rgb, Yuv
+from rtenhance.ops.ycc import BLUE, GREEN, RED, YccOps
 
 
 def _luma_and_chroma(picture: Rgb) -> tuple[torch.Tensor, torch.Tensor]:
@@ -15,7 +17,8 @@ def _luma_and_chroma(picture: Rgb) -> tuple[torch.Tensor, torch.Tensor]:
     return luma, torch.stack([(blue - luma) / (2 - 2 * BLUE), (red - luma) / (2 - 2 * RED)])
 
 
-class Operations(Group[TorchDevice]):
+@final
+class Operations(Group[TorchDevice], YccOps):
     def split(self, picture: Rgb) -> Yuv:
         luma, chroma = _luma_and_chroma(picture)
         u, v = 128 + 255 * block_means(chroma, 2)

@@ -8,8 +8,6 @@ import math
 
 from pydantic import Field
 
-from rtenhance.backends.base import Backend
-from rtenhance.backends.reference.relight import Lighting
 from rtenhance.media.frame import Picture, Rgb, Yuv
 from rtenhance.methods.auto import exposure
 from rtenhance.methods.auto.denoiser import Denoiser, Pyramid
@@ -17,7 +15,9 @@ from rtenhance.methods.auto.noise import NoiseMeter
 from rtenhance.methods.auto.scene import LightMeter, thumbnail
 from rtenhance.methods.auto.tuning import FITTED, Tuning
 from rtenhance.methods.base import Method, Parameters
-from rtenhance.methods.normaliser import Normaliser
+from rtenhance.methods.steady.normaliser import Normaliser
+from rtenhance.ops import Ops
+from rtenhance.ops.relight import Lighting
 
 # Illumination is found on the level of the pyramid that has about this many rows or columns.
 _LIGHT_SIZE = 64
@@ -36,10 +36,12 @@ class AutoParameters(Parameters):
 
 
 class Auto(Method[AutoParameters]):
+    """The default: removes noise, brightens as much as needed, and leaves daylight alone."""
+
     parameter_record = AutoParameters
 
     def __init__(
-        self, ops: Backend, parameters: AutoParameters, steady: Normaliser, tuning: Tuning = FITTED
+        self, ops: Ops, parameters: AutoParameters, steady: Normaliser, tuning: Tuning = FITTED
     ) -> None:
         super().__init__(ops, parameters, steady)
         self._tuning = tuning
@@ -104,7 +106,7 @@ class Auto(Method[AutoParameters]):
         else:
             ops.relight.smooth_luma(luma.smoothing(0), plan, lit)
         ops.relight.chroma(chroma[coarse], luma[1 + coarse], plan, lit)
-        if lit is not out:
+        if isinstance(picture, Rgb) and isinstance(out, Rgb):
             ops.ycc.join(picture, planes, lit, 1 - engaged, out)
 
     def _raise_contrast(self, luma: Pyramid, index: int, amount: float, gain: float) -> None:

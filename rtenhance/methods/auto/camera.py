@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rtenhance.backends.base import Backend
+from rtenhance.ops import Ops
 
 # The fastest pan that is followed crosses the picture in this many frames.
 _FASTEST = 32
@@ -13,7 +13,7 @@ _BETTER = 0.85
 class Axis:
     """Motion along one axis, from the profiles of strips of the picture."""
 
-    def __init__(self, ops: Backend) -> None:
+    def __init__(self, ops: Ops) -> None:
         self._ops = ops
         self._seen: np.ndarray | None = None  # the profiles of the history
         self._owed = 0.0  # what whole-pixel shifts have left out

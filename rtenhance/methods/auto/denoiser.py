@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from rtenhance.backends.base import Backend
-from rtenhance.backends.reference.survey import Survey
-from rtenhance.backends.reference.temporal import CELL, UNIT, Averaging, History
-from rtenhance.media.frame import Array, Yuv
+from rtenhance.media.frame import Yuv
 from rtenhance.methods.auto.camera import Axis
 from rtenhance.methods.auto.noise import Noise
 from rtenhance.methods.auto.tuning import Tuning
+from rtenhance.ops import DeviceArray, Ops
+from rtenhance.ops.survey import Survey
+from rtenhance.ops.temporal import CELL, UNIT, Averaging, History
 
 _LEVELS = 4
 # The longest average, in seconds: of grain, of video that a codec has already smoothed, and while
@@ -41,17 +41,17 @@ class Pyramid:
 
     def __init__(
         self,
-        ops: Backend,
-        stack: Array,
-        noise: Array,
+        ops: Ops,
+        stack: DeviceArray,
+        noise: DeviceArray,
         level: int,
         reaches: list[tuple[float, float]],
     ) -> None:
         self._spatial, self._noise, self._level, self._reaches = ops.spatial, noise, level, reaches
         self._raw = [stack]
-        self._smooth: dict[int, Array] = {}
+        self._smooth: dict[int, DeviceArray] = {}
 
-    def raw(self, index: int) -> Array:
+    def raw(self, index: int) -> DeviceArray:
         while len(self._raw) <= index:
             self._raw.append(self._spatial.halve(self._raw[-1]))
         return self._raw[index]
@@ -61,14 +61,14 @@ class Pyramid:
         stacks = self.raw(index), self.raw(index + 1), self[index + 1]
         return *stacks, self._noise, self._level + index, *self._reaches[index]
 
-    def __getitem__(self, index: int) -> Array:
+    def __getitem__(self, index: int) -> DeviceArray:
         if index >= len(self._reaches):
             return self.raw(index)
         if index not in self._smooth:
             self[index] = self._spatial.smooth(*self.smoothing(index))
         return self._smooth[index]
 
-    def __setitem__(self, index: int, stack: Array) -> None:
+    def __setitem__(self, index: int, stack: DeviceArray) -> None:
         self._smooth[index] = stack
 
     def smooth_again(self, share: float) -> None:
@@ -80,10 +80,10 @@ class Pyramid:
 class Denoiser:
     """One stream's history."""
 
-    def __init__(self, ops: Backend, tuning: Tuning) -> None:
+    def __init__(self, ops: Ops, tuning: Tuning) -> None:
         self._ops = ops
         self._tuning = tuning
-        self._histories: list[History] = []
+        self._histories: list[History[DeviceArray]] = []
         self._down, self._across = Axis(ops), Axis(ops)
         self._shifts = 0
         self._still_for = math.inf
@@ -145,7 +145,9 @@ class Denoiser:
             Pyramid(self._ops, history.chroma, left, 1, reaches(chroma, _CHROMA_STEPS)),
         )
 
-    def _aligned(self, picture: Yuv, survey: Survey, elapsed: float, afresh: bool) -> History:
+    def _aligned(
+        self, picture: Yuv, survey: Survey, elapsed: float, afresh: bool
+    ) -> History[DeviceArray]:
         """The history, moved to where the camera now points."""
         if not self._histories:
             self._histories.append(self._new_history(picture))
@@ -156,12 +158,13 @@ class Denoiser:
             if len(self._histories) == 1:
                 self._histories.append(self._new_history(picture))
             self._shifts += 1
-            self._ops.temporal.shift(*self._histories, down, right, self._shifts % 2)
+            old, new = self._histories
+            self._ops.temporal.shift(old, new, down, right, self._shifts % 2)
             self._histories.reverse()
             self._still_for = 0.0
         return self._histories[0]
 
-    def _new_history(self, picture: Yuv) -> History:
+    def _new_history(self, picture: Yuv) -> History[DeviceArray]:
         zeros = self._ops.device.zeros
         height, width = picture.shape
         return History(

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from rtenhance.backends.reference.relight import Lighting, curve
 from rtenhance.methods.auto.scene import Scene
 from rtenhance.methods.auto.tuning import Tuning
+from rtenhance.ops.relight import Lighting, curve
 
 # Enhancement fades out between these mean levels, so that it can stay on all day.
 _DUSK, _DAY = 55.0, 102.0

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtenhance.backends.base import Backend
 from rtenhance.media.frame import Yuv
-from rtenhance.methods.normaliser import Normaliser
+from rtenhance.methods.steady.normaliser import Normaliser
+from rtenhance.ops import Ops
 
 _REFERENCE_LEVEL = 20.0
 # Variance is proportional to level + knee: from photon noise alone to the same at every level.
@@ -118,7 +118,7 @@ def estimate(
 class NoiseMeter:
     """Measures now and then, as noise changes slowly, and at once after a cut."""
 
-    def __init__(self, ops: Backend, steady: Normaliser) -> None:
+    def __init__(self, ops: Ops, steady: Normaliser) -> None:
         self._ops = ops
         self._steady = steady
         self._frames = 0

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rtenhance.backends.reference.survey import TILES, Survey
-from rtenhance.methods.normaliser import Normaliser, median
+from rtenhance.methods.steady.normaliser import Normaliser, median
+from rtenhance.ops.survey import TILES, Survey
 
 # A tile with a pixel this bright holds a lamp or a burnt-in clock, which must not set the gain,
 _BLOWN = 0.75

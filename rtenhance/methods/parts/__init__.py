@@ -1,0 +1,1 @@
+"""Steps and base classes that methods are built from."""

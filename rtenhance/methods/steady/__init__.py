@@ -1,0 +1,1 @@
+"""Temporal smoothing, which keeps a method that was designed for stills from flickering."""
