@@ -2,12 +2,15 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import numba
 import numpy as np
 from numba.core import event
+
+from rtenhance.backends.cpu.disk_cache import DiskCache
 
 # Fused and reordered arithmetic, but NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {
@@ -21,12 +24,10 @@ f32 = np.float32
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    compiled: Callable[..., Any]
-    try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # no folder can be written: compile in every process instead
-        compiled = numba.njit(**_OPTIONS)(function)
-    return compiled
+    compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # no folder can be written: compile in every process instead
+        compiled._cache = DiskCache(function)
+    return cast(Callable[..., Any], compiled)
 
 
 def inline(function: Callable[..., Any]) -> Callable[..., Any]:
