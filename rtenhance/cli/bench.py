@@ -4,13 +4,26 @@ from typing import Annotated
 
 import typer
 
+from rtenhance.cli import completion
 from rtenhance.cli.options import Settings, Threads, parse_settings, positive_seconds
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")]
 Methods = Annotated[
     list[str] | None,
-    typer.Option("--method", "-m", metavar="NAME", help="A method, or all. May be repeated."),
+    typer.Option(
+        "--method",
+        "-m",
+        metavar="NAME",
+        autocompletion=completion.method_names_or_all,
+        help="A method that `rtenhance methods` lists, or all. May be repeated.",
+    ),
 ]
+
+EXAMPLES = """
+rtenhance bench
+rtenhance bench -m all --size 720p --json  # every method, for a program
+rtenhance bench -m auto --backend cpu --backend cuda --size 4k
+"""
 
 
 def bench(
@@ -20,6 +33,7 @@ def bench(
         typer.Option(
             "--backend",
             metavar="NAME",
+            autocompletion=completion.backend_names,
             help="auto, cpu, cuda, torch or reference. May be repeated.",
         ),
     ] = None,
@@ -28,6 +42,7 @@ def bench(
         typer.Option(
             "--size",
             metavar="SIZE",
+            autocompletion=completion.size_names,
             help="480p, 720p, 1080p, 1440p, 4k or WIDTHxHEIGHT. May be repeated.",
         ),
     ] = None,

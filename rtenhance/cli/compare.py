@@ -8,6 +8,12 @@ import typer
 from rtenhance.cli import options
 from rtenhance.cli.bench import AsJson, Methods
 
+EXAMPLES = """
+rtenhance compare night.jpg                      # a contact sheet
+rtenhance compare night.jpg --reference day.jpg  # with PSNR and SSIM
+rtenhance compare porch.mp4 -m auto -m fusion --duration 10 -o tiles.mp4
+"""
+
 
 def compare(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A picture, a clip, or demo.")],

@@ -12,6 +12,12 @@ from rtenhance.cli.messages import hold_notices
 if TYPE_CHECKING:
     from rtenhance.sources.base import Source
 
+EXAMPLES = """
+rtenhance demo                           # in a window
+rtenhance demo -m fusion                 # with another method
+rtenhance demo -o demo.mp4 --duration 5  # as a video
+"""
+
 
 def demo(
     outputs: options.Outputs = None,
@@ -22,7 +28,10 @@ def demo(
     threads: options.Threads = None,
     duration: options.Duration = None,
 ) -> None:
-    """Show a generated night scene, before and after. With no display, write it as a video."""
+    """Show a generated night scene, before and after.
+
+    With no display, it is written as a video.
+    """
     startup.tune_process()
     from rtenhance.cli.foreground import run_in_foreground
     from rtenhance.sinks.dispatch import open_sinks

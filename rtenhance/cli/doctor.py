@@ -9,6 +9,12 @@ from rtenhance import __version__
 
 _NAME_WIDTH = 13
 
+EXAMPLES = """
+rtenhance doctor                             # this machine
+rtenhance doctor rtsp://camera.example/live  # a network camera
+rtenhance doctor 0                           # a webcam
+"""
+
 
 def _show(rows: Iterable[tuple[str, bool, str, str]]) -> bool:
     """Print each row as soon as it is known. Returns whether all of them are good."""

@@ -11,23 +11,27 @@ from typing import Annotated, NoReturn
 import typer
 
 from rtenhance import __version__
-from rtenhance.cli.bench import bench
-from rtenhance.cli.compare import compare
-from rtenhance.cli.demo import demo
-from rtenhance.cli.doctor import doctor
+from rtenhance.cli import bench, compare, demo, doctor, methods, run, serve
+from rtenhance.cli.help import Command
 from rtenhance.cli.messages import say, show_log
-from rtenhance.cli.run import run
-from rtenhance.cli.serve import serve
 from rtenhance.errors import RtenhanceError
 from rtenhance.media.urls import MASK
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (demo, run, serve, bench, compare, doctor):
-    app.command()(_command)
+app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
+for _function, _examples in (
+    (demo.demo, demo.EXAMPLES),
+    (run.run, run.EXAMPLES),
+    (serve.serve, serve.EXAMPLES),
+    (methods.methods, methods.EXAMPLES),
+    (bench.bench, bench.EXAMPLES),
+    (compare.compare, compare.EXAMPLES),
+    (doctor.doctor, doctor.EXAMPLES),
+):
+    app.command(cls=Command, epilog=_examples)(_function)
 
 
-def _print_version(asked: bool) -> None:
-    if asked:
+def _print_version(context: typer.Context, asked: bool) -> None:
+    if asked and not context.resilient_parsing:  # the latter while a shell completes
         print(f"rtenhance {__version__}")
         raise typer.Exit
 
@@ -40,7 +44,10 @@ def _overview(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """A bright, clean, flicker-free picture from dark video, live. Try `rtenhance demo`."""
+    """A bright, clean, flicker-free picture from dark video, live.
+
+    Try `rtenhance demo` first. `rtenhance COMMAND --help` shows a command's options and examples.
+    """
     if context.invoked_subcommand is None:
         print(context.get_help())
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from rtenhance.cli import completion
 from rtenhance.errors import BadInput
 from rtenhance.methods import method_class, names
 
@@ -19,25 +20,45 @@ def positive_seconds(seconds: float | None) -> float | None:
 
 
 Method = Annotated[
-    str, typer.Option("--method", "-m", metavar="NAME", help=f"One of {', '.join(names())}.")
+    str,
+    typer.Option(
+        "--method",
+        "-m",
+        metavar="NAME",
+        autocompletion=completion.method_names,
+        help=f"One of {', '.join(names())}. `rtenhance methods` describes them.",
+    ),
 ]
 Backend = Annotated[
-    str, typer.Option("--backend", metavar="NAME", help="auto, cpu, cuda, torch or reference.")
+    str,
+    typer.Option(
+        "--backend",
+        metavar="NAME",
+        autocompletion=completion.backend_names,
+        help="auto, cpu, cuda, torch or reference.",
+    ),
 ]
 Strength = Annotated[
-    float, typer.Option("--strength", help="0 leaves the picture as it is; 2 is the strongest.")
+    float,
+    typer.Option(
+        "--strength", metavar="NUMBER", help="0 leaves the picture as it is; 2 is the strongest."
+    ),
 ]
 Settings = Annotated[
     list[str] | None,
     typer.Option(
         "--set",
         metavar="NAME=VALUE",
-        help="A parameter of the method; docs/methods.md lists them. May be repeated.",
+        help="A parameter of the method; `rtenhance methods` lists them. May be repeated.",
     ),
 ]
 Threads = Annotated[
     int | None,
-    typer.Option("--threads", help="Threads that work on a frame. By default, one for each core."),
+    typer.Option(
+        "--threads",
+        metavar="COUNT",
+        help="Threads that work on a frame. By default, one for each core.",
+    ),
 ]
 Duration = Annotated[
     float | None,

@@ -18,6 +18,15 @@ from rtenhance.media.urls import redact
 if TYPE_CHECKING:
     from rtenhance.enhancer import Enhancer
 
+EXAMPLES = """
+rtenhance run 0                         # a webcam, in a window
+rtenhance run night.mp4 -o bright.mp4   # a video
+rtenhance run photos/ -o enhanced/      # a folder, with its subfolders
+rtenhance run 0 -o window -o night.mkv  # watch and record
+rtenhance run night.jpg -o bright.jpg -m fusion --set denoise=1
+rtenhance run rtsp://camera.example/live -o night.mp4 --duration 60
+"""
+
 
 def run(
     source: Annotated[
@@ -50,7 +59,10 @@ def run(
         ),
     ] = None,
 ) -> None:
-    """Enhance one camera or file. With no -o, show it in a window."""
+    """Enhance one camera, file or folder.
+
+    With no -o, it is shown in a window.
+    """
     if cluster is None:
         startup.tune_process()
     from rtenhance.sources.dispatch import local_path

@@ -10,6 +10,13 @@ from rtenhance.cli import options
 from rtenhance.cli.messages import hold_notices, release_notices
 from rtenhance.errors import BadInput
 
+EXAMPLES = """
+rtenhance serve demo                     # then open http://127.0.0.1:8000
+rtenhance serve --sample > cameras.yaml  # a configuration to edit
+rtenhance serve cameras.yaml
+rtenhance serve porch=rtsp://camera.example/live desk=0
+"""
+
 
 def serve(
     context: typer.Context,
@@ -24,13 +31,23 @@ def serve(
         str | None,
         typer.Option(
             metavar="ADDRESS",
-            help="By default 127.0.0.1. Any wider needs RTENHANCE_PASSWORD or --no-login.",
+            help="The address to listen on. By default 127.0.0.1. An address other than "
+            "loopback needs RTENHANCE_PASSWORD or --no-login.",
         ),
     ] = None,
-    port: Annotated[int | None, typer.Option(help="For the page and API. By default 8000.")] = None,
-    rtsp_port: Annotated[int | None, typer.Option(help="By default 8554.")] = None,
+    port: Annotated[
+        int | None,
+        typer.Option(
+            "--port", metavar="PORT", help="The port of the page and API. By default 8000."
+        ),
+    ] = None,
+    rtsp_port: Annotated[
+        int | None,
+        typer.Option(metavar="PORT", help="The port of the RTSP server. By default 8554."),
+    ] = None,
     no_login: Annotated[
-        bool, typer.Option("--no-login", help="Let a wider address do without a password.")
+        bool,
+        typer.Option("--no-login", help="Allow an address other than loopback without a password."),
     ] = False,
     method: options.Method = "auto",
     backend: options.Backend = "auto",

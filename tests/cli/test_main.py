@@ -6,7 +6,7 @@ from tests.support.command import headless, refusal, rtenhance
 
 def test_main_help_lists_the_commands_and_loads_nothing_heavy():
     result = rtenhance("--help", env=headless(PYTHONPROFILEIMPORTTIME="1"))
-    for command in (b"demo", b"run", b"serve", b"bench", b"compare", b"doctor"):
+    for command in (b"demo", b"run", b"serve", b"methods", b"bench", b"compare", b"doctor"):
         assert b"\n  " + command in result.stdout
     loaded = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
     assert "typer" in loaded
