@@ -1,9 +1,7 @@
 """The layers: imports point down, and a method is written once for every back end."""
 
 import ast
-from graphlib import TopologicalSorter
 from importlib.util import resolve_name
-from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -12,7 +10,7 @@ import rtenhance
 
 PACKAGE = Path(rtenhance.__file__).parent
 
-# From the top. Any other module must fit somewhere between two of these.
+# From the top. Sources and sinks stand side by side.
 LAYERS = [
     *("cli", "service", "cluster", "evaluation", "doctor", "pipeline", "sources", "sinks", "demo"),
     *("enhancer", "methods", "backends", "ops", "media", "errors"),
@@ -51,14 +49,16 @@ def test_imports_finds_relative_and_late_ones():
     assert list(imports(source, "rtenhance.methods")) == ["numba.core", "rtenhance.cli.main"]
 
 
+def test_root_holds_the_layers_and_no_loose_module(edges):
+    assert {path.stem for path in PACKAGE.glob("*.py")} == {"__init__", "__main__", "errors"}
+    assert {home[0] for home, _ in edges} == {*LAYERS, "__main__"}
+
+
 def test_imports_point_down(edges):
-    order = TopologicalSorter({upper: [lower] for upper, lower in pairwise(LAYERS)})
-    for home, name in edges:
-        if name[0] == "rtenhance" and name[1] != home[0]:
-            order.add(home[0], rtenhance._HOMES.get(name[1], name[1]).partition(".")[0])
-    # An import that points up closes a cycle, which this raises and names.
-    from_the_bottom = list(order.static_order())
-    assert [layer for layer in from_the_bottom if layer in LAYERS] == LAYERS[::-1]
+    depth = {layer: index for index, layer in enumerate(["__main__", *LAYERS, "__version__"])}
+    depth |= {name: depth[home.split(".")[0]] for name, home in rtenhance._HOMES.items()}
+    ours = [(home, name) for home, name in edges if name[0] == "rtenhance"]
+    assert [(home, name) for home, name in ours if depth[name[1]] < depth[home[0]]] == []
 
 
 def test_sources_and_sinks_do_not_import_each_other(edges):
