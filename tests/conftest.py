@@ -5,11 +5,20 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from rtenhance.backends.cpu.bands import usable_cores
 from rtenhance.media import hardware
 from tests.support import harness
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_xdist_auto_num_workers(config):
+    """One for each core, up to four. A single file runs in this process, which starts sooner."""
+    files = {argument.partition("::")[0] for argument in config.args}
+    if len(files) == 1 and Path(files.pop()).is_file():
+        return 0
+    return min(usable_cores(), 4)
 
 
 def pytest_runtest_setup(item):

@@ -8,7 +8,7 @@ from rtenhance.enhancer.backend_selection import AGREEMENT
 from tests.support.dark import dark_frame, dark_rgb, levels
 from tests.support.harness import GPU_BACKENDS, enhancer_on, open_for_test
 
-# The light creeps up, then jumps as at a cut.
+# The light rises slowly, then jumps as at a cut.
 LIGHTS = (1.0, 1.0, 1.05, 1.1, 1.15, 2.5, 2.5)
 # Their blurs are far wider than these pictures, which makes them slow to emulate.
 RETINEX = ("msr", "msrcr")
@@ -24,7 +24,7 @@ def test_method_agrees_with_the_cpu(method, backend, make):
     for seed, light in enumerate(LIGHTS[:2] if method in RETINEX else LIGHTS):
         if backend == "emulated":
             ops.device.cupy.reverse = seed % 2 == 1
-        picture = make(107, 75, seed, light)
+        picture = make(107, 19 if method in RETINEX else 75, seed, light)
         difference = levels(ours.process(picture)) - levels(on_cpu.process(picture))
         assert np.abs(difference).mean() <= AGREEMENT, f"frame {seed}"
     assert ours.backend == ops.name

@@ -10,6 +10,15 @@ import pytest
 from tests.support.host_cuda import build
 from tests.support.needs import need
 
+SANITIZER_OPTIONS = (
+    "detect_leaks=0",
+    "detect_stack_use_after_return=0",
+    "malloc_context_size=0",
+    # Freed memory is reused sooner, which saves most page faults.
+    "quarantine_size_mb=16",
+    "allocator_release_to_os_interval_ms=-1",
+)
+
 OVERRUN = """
 from rtenhance.backends.cuda import sources
 from tests.support.harness import open_for_test
@@ -33,7 +42,7 @@ def run_sanitized(*arguments):
     environment = os.environ | {
         build.SANITIZE: "1",
         "LD_PRELOAD": " ".join(libraries),
-        "ASAN_OPTIONS": "detect_leaks=0:detect_stack_use_after_return=0:malloc_context_size=0",
+        "ASAN_OPTIONS": ":".join(SANITIZER_OPTIONS),
     }
     root = Path(__file__).parents[3]
     command = [sys.executable, *arguments]
@@ -47,7 +56,7 @@ def test_sanitizer_sees_a_write_one_element_too_far():
 @pytest.mark.timeout(1800)
 def test_kernels_stay_within_their_memory():
     chosen = "emulated and not agrees_with_the_cpu and not sanitize"
-    quiet = ("-q", "-x", "--capture=sys", "-p", "no:cacheprovider")
+    quiet = ("-q", "-x", "-n0", "--capture=sys", "-p", "no:cacheprovider")
     result = run_sanitized("-m", "pytest", *quiet, "tests/backends", "-k", chosen)
     assert result.returncode == 0, result.stdout[-3000:] + result.stderr[:3000]
     assert " passed" in result.stdout

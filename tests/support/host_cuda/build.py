@@ -19,7 +19,7 @@ BUILDS = HERE.parents[2] / "build" / "host-kernels"
 SANITIZE = "RTENHANCE_TEST_SANITIZE"
 
 _FLAGS = ["-std=c++17", "-O1", "-shared", "-fPIC", "-fno-strict-aliasing", "-fcf-protection=none"]
-_SANITIZER_FLAGS = ["-g", "-fsanitize=address,alignment,bounds", "-fno-sanitize-recover=all"]
+_SANITIZER_FLAGS = ["-g1", "-fsanitize=address,alignment,bounds", "-fno-sanitize-recover=all"]
 _DYNAMIC_SHARED = re.compile(r"extern __shared__ (?:__align__\(\d+\) )?([\w ]+) (\w+)\[\];")
 
 
@@ -27,25 +27,34 @@ def available():
     return sys.platform == "linux" and shutil.which("g++") is not None
 
 
-def _compile(text, flags):
+def _build(text, flags, language="c++", name="library.so"):
     headers = [path.read_text() for path in sorted(HERE.glob("*.h"))]
-    digest = hashlib.sha256(repr((text, flags, headers)).encode()).hexdigest()[:24]
-    library = BUILDS / f"{digest}.so"
-    if not library.exists():
-        BUILDS.mkdir(parents=True, exist_ok=True)
+    inputs = text, _FLAGS, flags, headers
+    result = BUILDS / hashlib.sha256(repr(inputs).encode()).hexdigest()[:24] / name
+    if not result.exists():
+        result.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=BUILDS) as folder:
-            built = Path(folder) / "built.so"
-            command = ["g++", *_FLAGS, *flags, "-I", HERE, "-x", "c++", "-", "-o", built]
+            source, built = Path(folder, "source"), Path(folder, "built")
+            source.write_text(text)
+            command = ["g++", *_FLAGS, *flags, "-I", HERE, "-x", language, source, "-o", built]
             plain = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
-            result = subprocess.run(command, input=text, text=True, capture_output=True, env=plain)
-            assert result.returncode == 0, result.stderr
-            built.replace(library)
-    return str(library)
+            done = subprocess.run(command, text=True, capture_output=True, env=plain)
+            assert done.returncode == 0, done.stderr
+            built.replace(result)
+    return str(result)
 
 
 @cache
 def _scheduler():
-    return ctypes.CDLL(_compile((HERE / "fibers.cpp").read_text(), []), ctypes.RTLD_GLOBAL)
+    return ctypes.CDLL(_build((HERE / "fibers.cpp").read_text(), ["-O2"]), ctypes.RTLD_GLOBAL)
+
+
+@cache
+def _kernel_flags():
+    """They bring in cuda.h precompiled, since parsing it takes longer than most kernels do."""
+    flags = _SANITIZER_FLAGS if os.environ.get(SANITIZE) else []
+    header = _build('#include "cuda.h"', [*flags, "-c"], "c++-header", "cuda.h.gch")
+    return [*flags, "-I", str(Path(header).parent)]
 
 
 @cache
@@ -57,4 +66,4 @@ def load(source):
     body = body.replace('extern "C"', "")
     exports = "\n".join(f"EXPORT({name})" for name in declarations(source))
     text = f'#include "cuda.h"\nnamespace {{ namespace device {{\n{body}\n}} }}\n{exports}\n'
-    return ctypes.CDLL(_compile(text, _SANITIZER_FLAGS if os.environ.get(SANITIZE) else []))
+    return ctypes.CDLL(_build(text, _kernel_flags()))
