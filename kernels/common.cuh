@@ -98,7 +98,7 @@ struct Floats {
     }
 };
 
-// An `Rgb` or a `Yuv`, as in rtenhance/frame.py. A branch on `is_yuv` never divides a warp.
+// An `Rgb` or a `Yuv`, as in rtenhance/media/frame.py. A branch on `is_yuv` never divides a warp.
 struct Picture {
     void* planes[3];
     int height, width;

@@ -191,7 +191,7 @@ class Enhancer:
         ops.packed.pack(result, pixels, out)
 
     def _begin(self, layout: object) -> None:
-        """Begin a frame: afresh, if it is not laid out like the previous one."""
+        """Begin a frame, and reset the method if the size or the format has changed."""
         device = self._ops.device
         device.begin_frame()
         if layout != self._layout:

@@ -18,6 +18,7 @@ from rtenhance.methods.parts.wavelet import (
     WaveletMethod,
     WaveletParameters,
 )
+from rtenhance.methods.steady.equaliser import ClipLimit
 from rtenhance.ops import DeviceArray
 from rtenhance.ops.dtcwt import ORIENTATIONS
 
@@ -45,13 +46,7 @@ class CauchyParameters(WaveletParameters):
         description="The longest side of a CLAHE tile, in low-pass coefficients. Smaller tiles "
         "even out the lighting more.",
     )
-    clip: float = Field(
-        default=0.03,
-        ge=0,
-        le=1,
-        description="CLAHE's limit, as a share of a tile's samples. More is brighter and harsher; "
-        "0 turns CLAHE off.",
-    )
+    clip: ClipLimit = 0.03
 
 
 class Cauchy(WaveletMethod[CauchyParameters]):

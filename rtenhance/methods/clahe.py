@@ -1,28 +1,15 @@
 """Contrast-limited adaptive histogram equalisation of luma (Zuiderveld, 1994)."""
 
-from pydantic import Field
-
 from rtenhance.media.frame import Picture
 from rtenhance.methods.base import Method, Parameters
-from rtenhance.methods.steady.equaliser import Equaliser
+from rtenhance.methods.steady.equaliser import ClipLimit, Equaliser, Tiles
 from rtenhance.methods.steady.normaliser import Normaliser
 from rtenhance.ops import Ops
 
 
 class ClaheParameters(Parameters):
-    tiles: int = Field(
-        default=8,
-        ge=1,
-        le=64,
-        description="Tiles along each side. More even out the lighting more.",
-    )
-    clip: float = Field(
-        default=0.01,
-        ge=0,
-        le=1,
-        description="The most of a tile's samples that a bin may hold. More is brighter and "
-        "harsher; 0 turns it off.",
-    )
+    tiles: Tiles = 8
+    clip: ClipLimit = 0.01
 
 
 class Clahe(Method[ClaheParameters]):

@@ -12,7 +12,7 @@ from rtenhance.media.frame import Picture, Rgb, Yuv
 from rtenhance.methods.auto import Auto
 from rtenhance.methods.base import Method, Parameters
 from rtenhance.methods.parts.preprocessing import balanced, dehazed
-from rtenhance.methods.steady.equaliser import Equaliser
+from rtenhance.methods.steady.equaliser import ClipLimit, Equaliser, Tiles
 from rtenhance.methods.steady.normaliser import Normaliser
 from rtenhance.methods.steady.slew_limiter import SlewLimiter
 from rtenhance.ops import DeviceArray, Ops
@@ -24,12 +24,12 @@ _DARKEST = 1 / 255
 
 
 class FusionParameters(Parameters):
-    radius: int = Field(15, ge=1, le=200, description="The guided filter's reach, in pixels")
+    radius: int = Field(15, ge=1, le=200, description="The guided filter's radius, in pixels")
     eps: float = Field(
         1e-3, ge=1e-6, le=1, description="Texture of less variance is kept out of the illumination"
     )
-    tiles: int = Field(8, ge=1, le=64, description="CLAHE's tiles along each side")
-    clip: float = Field(0.01, gt=0, le=1, description="CLAHE's limit; higher gives more contrast")
+    tiles: Tiles = 8
+    clip: ClipLimit = 0.01
     levels: int = Field(6, ge=1, le=12, description="Pyramid levels; too few leave halos")
     balance: bool = Field(False, description="Remove a colour cast first, by grey-world balance")
     dehaze: float = Field(

@@ -9,11 +9,12 @@ from pydantic import Field
 
 from rtenhance.media.frame import Picture
 from rtenhance.methods.parts.wavelet import MOST_LEVELS, WHITE, WaveletMethod, WaveletParameters
+from rtenhance.methods.steady.equaliser import ClipLimit, Tiles
 
 
 class ReadabilityParameters(WaveletParameters):
     diameter: int = Field(
-        default=9, ge=1, le=25, description="Of the bilateral filter, in pixels. 1 turns it off."
+        default=9, ge=1, le=25, description="The bilateral filter's width in pixels; 1 is off."
     )
     range_sigma: float = Field(
         default=0.1,
@@ -43,19 +44,8 @@ class ReadabilityParameters(WaveletParameters):
         description="The paper's p: how far a weak edge is lifted toward the threshold. 0 leaves "
         "it as it is.",
     )
-    tiles: int = Field(
-        default=8,
-        ge=1,
-        le=64,
-        description="CLAHE tiles along each side. More even out the lighting more.",
-    )
-    clip: float = Field(
-        default=0.01,
-        ge=0,
-        le=1,
-        description="CLAHE's limit, as a share of a tile's samples. More is brighter and harsher; "
-        "0 turns CLAHE off.",
-    )
+    tiles: Tiles = 8
+    clip: ClipLimit = 0.01
 
 
 class Readability(WaveletMethod[ReadabilityParameters]):

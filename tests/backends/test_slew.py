@@ -13,7 +13,7 @@ def slew_state(planes, frames):
 @pytest.mark.parametrize(
     ("change", "frames", "max_frames", "moved"),
     [(0.005, 1, 99, 0.005), (-0.1, 1, 99, -0.01), (0.1, 1, 2, 0.05), (0.004, 5, 99, 0.001)],
-    ids=["small", "large", "hurried", "catching up"],
+    ids=["small", "large", "at most two frames", "catching up"],
 )
 def test_ease_limits_only_the_step_of_what_is_static(change, frames, max_frames, moved):
     state = slew_state(np.full((2, 8, 8), 0.2), frames)

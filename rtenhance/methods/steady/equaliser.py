@@ -1,5 +1,9 @@
 """CLAHE for a stream: its maps are statistics of the whole frame, so they are steadied too."""
 
+from typing import Annotated
+
+from pydantic import Field
+
 from rtenhance.methods.steady.normaliser import Normaliser
 from rtenhance.ops import DeviceArray, Ops
 from rtenhance.ops.clahe import BINS
@@ -7,6 +11,20 @@ from rtenhance.ops.clahe import BINS
 _MAP_SECONDS = 1.0
 # The first frame takes each bin's entry, as a still does. Interpolation between bins fades in.
 _SMOOTHING_SECONDS = 0.5
+
+# The types of a method's parameters for CLAHE.
+Tiles = Annotated[
+    int, Field(ge=1, le=64, description="CLAHE's tiles along each side. More give flatter lighting")
+]
+ClipLimit = Annotated[
+    float,
+    Field(
+        ge=0,
+        le=1,
+        description="CLAHE's limit, as a share of a tile's samples. More is brighter and harsher; "
+        "0 turns CLAHE off",
+    ),
+]
 
 
 class Equaliser:
