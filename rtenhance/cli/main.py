@@ -81,7 +81,14 @@ def _call() -> int:
     return status if isinstance(status, int) else 0
 
 
+def _leave_ascii() -> None:
+    """In the C locale, Python can pass no accented name to the system unless it starts in UTF-8."""
+    if sys.getfilesystemencoding() == "ascii" and "utf8" not in sys._xoptions:
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+
+
 def main() -> NoReturn:
+    _leave_ascii()
     show_log()
     status = _call()
     if any(

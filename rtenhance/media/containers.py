@@ -1,7 +1,7 @@
 """The kinds of video file that we write, by extension."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from rtenhance.errors import BadInput
 
@@ -42,6 +42,11 @@ CONTAINERS = {
     ".h264": Container("h264"),
 }
 
+_READ_ONLY_EXTENSIONS = {
+    *(".264", ".265", ".3g2", ".3gp", ".3gpp", ".asf", ".dav", ".dv", ".h265", ".hevc", ".ivf"),
+    *(".m2t", ".mjpeg", ".mjpg", ".mod", ".mpeg", ".mpg", ".mxf", ".ogv", ".vob", ".wmv", ".y4m"),
+}
+
 # Sound that players take in each container. The muxers accept more than players do.
 _COMMON = ("aac", "mp3", "ac3", "eac3")
 _PCM = ("pcm_s16le", "pcm_s24le")
@@ -54,6 +59,11 @@ SOUND_CODECS = {
     "flv": ("aac",),
     "avi": ("mp3", "ac3", *_PCM),
 }
+
+
+def is_video_name(name: str | PurePath) -> bool:
+    """Whether it ends as videos usually do. What a file really holds is told by its content."""
+    return PurePath(name).suffix.lower() in {*CONTAINERS, *_READ_ONLY_EXTENSIONS}
 
 
 def container_for(path: Path) -> Container:

@@ -12,9 +12,10 @@ from typing import Any
 
 import av
 import numpy as np
-from av.codec.hwaccel import HWAccel
+from av.codec.hwaccel import HWAccel, hwdevices_available
 
 NO_DRIVER = "no NVIDIA driver is installed"
+NOT_BUILT_IN = "PyAV is built without it for this kind of machine"
 
 # Above the smallest picture that any generation of either engine takes.
 _PROBE_SIDE = 256
@@ -71,6 +72,8 @@ def nvdec_fault(codec: str = "h264") -> str | None:
     if driver_version() is None:
         return NO_DRIVER
     try:
+        if "cuda" not in hwdevices_available():
+            return NOT_BUILT_IN
         strict = HWAccel("cuda", allow_software_fallback=False)
         context = av.CodecContext.create(codec, "r", hwaccel=strict)
         assert isinstance(context, av.VideoCodecContext)
@@ -78,6 +81,8 @@ def nvdec_fault(codec: str = "h264") -> str | None:
         frames = [frame for packet in packets for frame in context.decode(packet)]
     except _FAILURES as error:
         return f"NVDEC does not open for {codec} ({error})"
+    if not context.is_hwaccel:  # PyAV decodes in software, in silence, if its FFmpeg has no NVDEC
+        return NOT_BUILT_IN
     return None if frames else f"NVDEC gave no {codec} frame"
 
 

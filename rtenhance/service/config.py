@@ -1,5 +1,6 @@
 """The settings, from a YAML file or from sources on the command line."""
 
+import logging
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,6 +11,7 @@ from pydantic_core import ErrorDetails
 
 from rtenhance.errors import BadInput, unknown
 from rtenhance.service import yaml_file
+from rtenhance.service.indentation import check_cameras
 from rtenhance.service.settings import (
     MAX_NAME_LENGTH,
     CameraSettings,
@@ -20,6 +22,8 @@ from rtenhance.service.settings import (
     is_name_character,
 )
 from rtenhance.service.yaml_file import LineError, Node, shown
+
+log = logging.getLogger("rtenhance")
 
 SAMPLE = Path(__file__).with_name("sample.yaml")
 
@@ -43,9 +47,14 @@ def is_config(argument: str) -> bool:
 
 def load(path: Path) -> Settings:
     try:
-        return _validate(yaml_file.read(path))
+        root = yaml_file.read(path)
+        doubts = list(check_cameras(root.find(("cameras",)))) if _has_cameras(root) else []
+        settings = _validate(root)
     except BadInput as error:
         raise BadInput(f"{path}{', ' if isinstance(error, LineError) else ': '}{error}") from None
+    for doubt in doubts:
+        log.warning("%s, %s", path, doubt)
+    return settings
 
 
 def from_sources(sources: Sequence[str]) -> Settings:
@@ -95,7 +104,8 @@ def describe(fault: ErrorDetails) -> str:
 def _default_name(source: str) -> str:
     if "://" in source or source.isdigit():  # nothing of a URL is safe to show
         return ""
-    stem = "".join(each if is_name_character(each) else "-" for each in Path(source).stem)
+    # Other punctuation becomes a dash, as clients already hold URLs with such names.
+    stem = "".join(each if is_name_character(each, " ._-") else "-" for each in Path(source).stem)
     return stem[: MAX_NAME_LENGTH - 10].strip(" .-")
 
 
@@ -107,6 +117,10 @@ def _checked(values: Mapping[str, Any]) -> Settings:
         flag = f"--{fault['loc'][-1]} {fault['input']}".replace("_", "-", 1)
         fault["loc"] = () if fault["type"] == "value_error" else (flag,)
         raise BadInput(describe(fault)) from None
+
+
+def _has_cameras(root: Node) -> bool:
+    return isinstance(root.value, dict) and "cameras" in root.value
 
 
 def _validate(root: Node) -> Settings:
@@ -121,9 +135,23 @@ def _validate(root: Node) -> Settings:
         if fault["loc"][-1] == "parameters" and isinstance(node.value, dict):
             named = (n for key, n in node.value.items() if re.search(_mention(key), message))
             node = next(named, node)
-        raise LineError(node.line, message) from None
+        raise LineError(node.line, _without_values(message, node)) from None
     _refuse_blanks(root)
     return settings
+
+
+def _without_values(message: str, node: Node) -> str:
+    """A slip of indentation can put a password in any value, and a comma can make a key of it."""
+    for text in node.texts():
+        quoted = re.escape(repr(text))
+        message = re.sub(rf"(?:(?<=unknown method) |(?<=unknown back end) |=){quoted}", "", message)
+    if isinstance(node.value, list | dict):
+        message = re.sub(r"=[\[{].*[\]}]", "", message)
+    if node.blank and "did you mean" not in message:
+        message = re.sub(
+            r"(unknown key|unknown \w+ parameter) .*?(?=: choose|: there)", r"\1", message
+        )
+    return message
 
 
 def _mention(parameter: str) -> str:

@@ -16,6 +16,9 @@ cameras:
     source: demo        # rtsp://camera.example/live, http://..., a webcam's number or a video
     username: null      # the camera's login, exactly as typed; or put it in the URL
     password: null
+    transport: auto     # for RTSP: TCP, then UDP if the camera declines; or tcp, or udp
+    timeout: 20         # seconds that the camera may take to answer
+    aspect: null        # such as 16:9, for a camera whose picture comes out squeezed
 
     enhance: true       # false passes the picture through
     method: auto

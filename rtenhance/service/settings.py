@@ -19,13 +19,22 @@ from rtenhance import backends
 from rtenhance.enhancer import MAX_STRENGTH, MAX_THREADS
 from rtenhance.errors import BadInput, unknown
 from rtenhance.methods import method_class
+from rtenhance.sources.options import (
+    DEFAULT_TIMEOUT,
+    MAX_TIMEOUT,
+    InputOptions,
+    Transport,
+    parse_aspect,
+)
 
 MAX_CAMERAS = 1024
 MAX_NAME_LENGTH = 60  # characters: at four bytes each, still a legal file name
+# Each is legal in a file name on every system.
+_NAME_PUNCTUATION = " ._-'\u2019()[]&+,#!"
 
 
-def is_name_character(character: str) -> bool:
-    return unicodedata.category(character)[0] in "LMN" or character in " ._-"
+def is_name_character(character: str, punctuation: str = _NAME_PUNCTUATION) -> bool:
+    return unicodedata.category(character)[0] in "LMN" or character in punctuation
 
 
 def _check_name(name: str) -> str:
@@ -33,8 +42,8 @@ def _check_name(name: str) -> str:
     legal = 0 < len(name) <= MAX_NAME_LENGTH and all(map(is_name_character, name))
     if not legal or name != name.strip(" ."):
         raise BadInput(
-            f"a camera's name is 1 to {MAX_NAME_LENGTH} letters, digits, spaces and . _ -, "
-            "with no space or dot at either end"
+            f"a camera's name is 1 to {MAX_NAME_LENGTH} letters, digits, spaces and "
+            ". _ - ' ( ) [ ] & + , # ! with no space or dot at either end"
         )
     return name
 
@@ -53,6 +62,10 @@ def _one_or_many(value: Any) -> Any:
 
 def _source_or_section(value: Any) -> Any:
     return {"source": value} if isinstance(value, str) else _section(value)
+
+
+def _lower_case(value: Any) -> Any:
+    return value.lower() if isinstance(value, str) else value
 
 
 def _section(value: Any) -> Any:
@@ -105,6 +118,9 @@ class CameraSettings(Tuning):
     source: SecretStr
     username: str | None = None
     password: SecretStr | None = None
+    transport: Annotated[Transport, BeforeValidator(_lower_case)] = Transport.AUTO
+    timeout: float = Field(default=DEFAULT_TIMEOUT, gt=0, le=MAX_TIMEOUT)
+    aspect: str | None = None
     backend: str = "auto"
     threads: int | None = Field(default=None, ge=1, le=MAX_THREADS)
     max_width: int | None = Field(default=None, ge=16, le=65_536)
@@ -120,6 +136,13 @@ class CameraSettings(Tuning):
         if source.get_secret_value().strip() in ("", "-"):
             raise BadInput("it must be a URL, a webcam, a video file or demo")
         return source
+
+    @field_validator("aspect")
+    @classmethod
+    def _some_shape(cls, aspect: str | None) -> str | None:
+        if aspect is not None:
+            parse_aspect(aspect)
+        return aspect
 
     @field_validator("backend")
     @classmethod
@@ -140,6 +163,11 @@ class CameraSettings(Tuning):
         return outputs
 
     @property
+    def input_options(self) -> InputOptions:
+        aspect = None if self.aspect is None else parse_aspect(self.aspect)
+        return InputOptions(self.transport, self.timeout, aspect)
+
+    @property
     def tuning(self) -> Tuning:
         return Tuning(**{name: getattr(self, name) for name in Tuning.model_fields})
 
@@ -155,6 +183,14 @@ class ServerSettings(Section):
     password: SecretStr | None = None
     no_login: bool = False
     allowed_hosts: Annotated[tuple[str, ...], BeforeValidator(_one_or_many)] = ()
+
+    @field_validator("host")
+    @classmethod
+    def _one_word(cls, host: str) -> str:
+        """YAML joins a more indented line to the one above, and errors show the host."""
+        if len(host.split()) > 1:
+            raise BadInput("it must be one address; check the indentation of the next line")
+        return host
 
     @field_validator("username")
     @classmethod

@@ -54,6 +54,14 @@ class Node:
             return [node.plain() for node in self.value]
         return self.value
 
+    def texts(self) -> Iterator[str]:
+        """Every scalar at or below this node."""
+        if isinstance(self.value, str):
+            yield self.value
+        elif self.value is not None:
+            for node in self.value.values() if isinstance(self.value, dict) else self.value:
+                yield from node.texts()
+
     def find(self, path: tuple[str | int, ...]) -> "Node":
         """The node at `path`, or the last one on the way that exists."""
         children = dict(enumerate(self.value)) if isinstance(self.value, list) else self.value
@@ -64,7 +72,7 @@ class Node:
 
 def shown(key: object) -> str:
     """A key that is safe to print: a line with a space missing can put a password in one."""
-    return re.sub(r"(?s)([:=@]).*", r"\1...", str(key))[:80]
+    return re.sub(r"(?si)([:=@]|\b(?:pass\w*|pwd?)\W).*", r"\1...", str(key))[:80]
 
 
 def read(path: Path) -> Node:

@@ -36,10 +36,12 @@ class Conformer:
 
     A frame that is all that already is handed back as it is. Only an interlaced frame is delayed:
     it waits for the next. A `live` stream is converted on one thread, as there may be many.
+    `picture_aspect` is the upright picture's width over its height, whatever the stream declares.
     """
 
-    def __init__(self, live: bool) -> None:
+    def __init__(self, live: bool, picture_aspect: Fraction | None = None) -> None:
         self._live = live
+        self._picture_aspect = picture_aspect
         self._turn: tuple[Step, ...] | None = None
         self._plan: object = None
         self._graph: Graph | None = None
@@ -82,8 +84,16 @@ class Conformer:
                 return frames
             frames.append(_to_sdr(frame) if _is_hdr(frame) else frame)
 
+    def _displayed_size(self, frame: av.VideoFrame, aspect: Fraction | None) -> tuple[int, int]:
+        """Before any turn."""
+        if (shape := self._picture_aspect) is None:
+            return displayed_size(frame.width, frame.height, aspect)
+        if any(name == "transpose" for name, _ in self._turn or ()):
+            shape = 1 / shape
+        return _stretched(frame.width, frame.height, shape * frame.height / frame.width)
+
     def _steps(self, frame: av.VideoFrame, aspect: Fraction | None) -> tuple[Step, ...]:
-        width, height = displayed_size(frame.width, frame.height, aspect)
+        width, height = self._displayed_size(frame, aspect)
         steps: list[Step] = []
         if self._interlaced and min(frame.width, frame.height) >= 8:
             steps.append(("bwdif", "mode=send_frame:deint=interlaced"))
@@ -106,7 +116,13 @@ class Conformer:
 
 def displayed_size(width: int, height: int, aspect: Fraction | None) -> tuple[int, int]:
     """The size with square pixels. As in players, the height stays."""
-    if not aspect or aspect == 1 or not 1 / _WIDEST_PIXEL <= aspect <= _WIDEST_PIXEL:
+    if not aspect or not 1 / _WIDEST_PIXEL <= aspect <= _WIDEST_PIXEL:
+        return width, height
+    return _stretched(width, height, aspect)
+
+
+def _stretched(width: int, height: int, aspect: Fraction) -> tuple[int, int]:
+    if aspect == 1:
         return width, height
     width = max(2 * round(width * aspect / 2), 2)
     check_size(width, height)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from rtenhance.errors import BadInput
+from rtenhance.media.containers import is_video_name
 from rtenhance.media.urls import parse_url, redact, scheme_of
 from rtenhance.sources.base import Source
 from rtenhance.sources.camera.connection import Address
@@ -12,6 +13,7 @@ from rtenhance.sources.camera.replay import FileAddress
 from rtenhance.sources.camera.webcam import WebcamAddress, is_webcam
 from rtenhance.sources.file.stdin import open_standard_input
 from rtenhance.sources.file.videofile import VideoFileSource
+from rtenhance.sources.options import DEFAULT_OPTIONS, InputOptions
 
 
 def local_path(text: str) -> Path | None:
@@ -37,11 +39,14 @@ def source_file(text: str) -> Path | None:
 
 
 def camera_address(
-    text: str, username: str | None = None, password: str | None = None
+    text: str,
+    options: InputOptions = DEFAULT_OPTIONS,
+    username: str | None = None,
+    password: str | None = None,
 ) -> Address | None:
     """Where the webcam or network camera is, or None for any other kind of source."""
     if is_webcam(text):
-        return WebcamAddress(text)
+        return WebcamAddress(text, options)
     if (scheme := scheme_of(text)) is None:
         return None
     if scheme not in SCHEMES:
@@ -50,40 +55,62 @@ def camera_address(
     url = parse_url(text)
     if username is not None or password is not None:
         url = url.with_login(username, password)
-    return NetworkAddress(url)
+    return NetworkAddress(url, options)
 
 
 def open_source(
     text: str,
+    options: InputOptions = DEFAULT_OPTIONS,
     *,
     persistent: bool = False,
+    name: str = "",
     username: str | None = None,
     password: str | None = None,
 ) -> Source:
-    """`persistent` makes a camera of it: one that is absent is waited for, and a file is looped."""
+    """`persistent` makes a camera of it: one that is absent is waited for, and a file is looped.
+
+    Its warnings then start with its `name`.
+    """
     if text == "demo":
         from rtenhance.sources.demo import DemoSource
 
         return DemoSource(live=persistent)
-    if address := camera_address(text, username, password):
-        if not persistent and scheme_of(text) in ("http", "https"):
-            return _open_http(address)
-        return LiveSource(address, persistent)
+    address = camera_address(text, options, username, password)
+    if persistent:
+        address = address or _looped_file(text, options)
+        # `password: 123` with too little indentation is a webcam, and its number must not show.
+        place = "a webcam" if name.lower().startswith("pas") and text.isdigit() else address.label
+        return LiveSource(address, persistent, f"{name} ({place})" if name else "")
+    if address is not None:
+        return _open_http(address) if scheme_of(text) in ("http", "https") else LiveSource(address)
     path = local_path(text)
-    if not persistent:
-        return open_standard_input() if path is None else _open_path(path)
-    if path is None or not path.is_file():
-        raise BadInput(f"{text}: a camera's source must be a URL, a webcam, a video file or demo")
-    return LiveSource(FileAddress(path), persistent)
+    return open_standard_input(options) if path is None else _open_path(path, options)
 
 
-def _open_path(path: Path) -> Source:
+def _looped_file(text: str, options: InputOptions) -> Address:
+    path = Path(text)
+    if not path.is_file():
+        # It comes from a configuration, where only a video's name is sure to be no password.
+        shown = f"{redact(text)}: " if is_video_name(text) or path.exists() else ""
+        missing = "" if path.exists() else "there is no such file; "
+        raise BadInput(
+            f"{shown}{missing}a camera's source must be a URL, a webcam, a video file or demo"
+        )
+    VideoFileSource(path, options=InputOptions(hardware_decoding=False)).close()
+    return FileAddress(path, options)
+
+
+def _open_path(path: Path, options: InputOptions) -> Source:
     from rtenhance.sources.file.pictures import (
         PictureSource,  # a camera starts sooner without Pillow
     )
     from rtenhance.sources.file.stills import is_picture
 
-    return PictureSource(path) if path.is_dir() or is_picture(path) else VideoFileSource(path)
+    return (
+        PictureSource(path)
+        if path.is_dir() or is_picture(path)
+        else VideoFileSource(path, options=options)
+    )
 
 
 def _open_http(address: Address) -> Source:
@@ -93,6 +120,6 @@ def _open_http(address: Address) -> Source:
     except Exception as error:
         raise address.explain(error).about(address.label) from None
     if address.is_recording(container):
-        return VideoFileSource(container, address.label)
+        return VideoFileSource(container, address.label, options=address.options)
     address.keep(container)
     return LiveSource(address)

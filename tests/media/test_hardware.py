@@ -34,10 +34,10 @@ def test_nvenc_fault_reports_an_encoder_that_is_not_built_in(driver):
 
 
 @pytest.mark.parametrize("codec", ["h264", "hevc"])
-def test_nvdec_fault_decodes_its_sample(driver, monkeypatch, codec):
+def test_nvdec_fault_does_not_take_software_for_nvdec(driver, monkeypatch, codec):
     driver((12, 8))
     monkeypatch.setattr(hardware, "HWAccel", lambda *_, **__: None)
-    assert hardware.nvdec_fault(codec) is None
+    assert hardware.nvdec_fault(codec) == hardware.NOT_BUILT_IN
 
 
 def test_faults_agree_with_opening_the_engines(driver):

@@ -2,6 +2,7 @@ import codecs
 import re
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -107,6 +108,8 @@ def test_load_merges_anchors_and_takes_shorthands(load):
         (CAMERA + "    record:\n      max_day: 1", "line 5: .*mean 'max_days'"),
         (CAMERA + "    method: fusoin", "line 4: cameras.porch.method: .*mean 'fusion'"),
         (CAMERA + "    backend: cude", "line 4: .*mean 'cuda'"),
+        (CAMERA + "    backend: gpu", "line 4: .*mean 'cuda'"),
+        (CAMERA + "    aspect: 16:0", "line 4: .*such as 16:9"),
         (
             CAMERA + "    method: clahe\n    parameters:\n      clip: 0.02\n      tile: 4",
             "line 7: .*tiles",
@@ -240,3 +243,70 @@ def test_overridden_changes_only_what_is_given(load):
     assert config.overridden(base, {}, {"method": "gamma"}).cameras["porch"].parameters == {}
     with pytest.raises(BadInput, match=r"^--strength 9: it must be"):
         config.overridden(base, {}, {"strength": 9})
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "password: hunter2",
+        "password: /hunter2",
+        "pasword: hunter2",
+        "secret: hunter2",
+        "username: hunter2",
+        "record: true",
+        "record:\n    folder: hunter2",
+        "outputs: [hunter2]",
+        "segment_seconds: 3000",
+    ],
+)
+def test_load_refuses_a_setting_indented_as_a_camera(load, line):
+    with pytest.raises(BadInput, match=r"line 3: .*indent it under") as error:
+        load(f"cameras:\n  porch: demo\n  {line}\n")
+    assert "hunter2" not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("line", "warns"),
+    [
+        ("max_fps: 15", True),
+        ("outputs: rtsp://server.example/a", True),
+        ("max_fps: {source: 15}", False),
+        ("port: rtsp://harbour.example/live", False),
+        ("sound: clip.mp4", False),
+    ],
+)
+def test_load_keeps_a_camera_named_like_a_setting(load, monkeypatch, line, warns):
+    said = []
+    monkeypatch.setattr(config.log, "warning", lambda text, *parts: said.append(text % parts))
+    assert list(load(f"{CAMERA}  {line}\n").cameras) == ["porch", line.partition(":")[0]]
+    assert ["line 4" in text for text in said] == [True] * warns
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        *(f"{key}: hunter2" for key in ("method", "backend", "transport", "timeout", "aspect")),
+        "method: auto\n      password:hunter2",
+        "method: clahe\n    parameters: {tiles: hunter2}",
+        "method: clahe\n    parameters: {tiles: [hunter2]}",
+        "password hunter2: x",
+        "record: {folder: a,hunter2}",
+    ],
+)
+def test_load_error_quotes_no_value(load, lines):
+    with pytest.raises(BadInput, match=r"line [45]") as error:
+        load(f"{CAMERA}    {lines}\n")
+    assert "hunter2" not in str(error.value)
+
+
+def test_load_input_options(load):
+    text = f"{CAMERA}    transport: UDP\n    timeout: 45\n    aspect: 16:9\n"
+    options = load(text).cameras["porch"].input_options
+    assert (options.transport, options.timeout, options.aspect) == ("udp", 45, Fraction(16, 9))
+
+
+def test_load_takes_names_with_punctuation(load):
+    names = ["Bob's room", "Garage (north)", "R&D, door #2"]
+    text = "".join(f'  "{name}": demo\n' for name in names)
+    assert list(load(f"cameras:\n{text}").cameras) == names
+    assert list(config.from_sources(["yard (1).mp4"]).cameras) == ["yard -1"]

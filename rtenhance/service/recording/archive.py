@@ -20,6 +20,10 @@ class Archive:
         if PureWindowsPath(camera).name != camera or not camera.strip(". "):
             raise BadInput(f"camera name {camera!r} cannot be the name of a recording folder")
         self.folder = settings.folder.expanduser().absolute() / camera
+        try:
+            os.fsencode(self.folder)
+        except UnicodeEncodeError:  # the locale lacks one of its letters
+            self.folder = Path(os.fsdecode(str(self.folder).encode(errors="surrogateescape")))
         self.max_bytes = (settings.max_gigabytes or float("inf")) * 1e9
         self._max_seconds = (settings.max_days or float("inf")) * 86_400
 

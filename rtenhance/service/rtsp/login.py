@@ -49,7 +49,8 @@ class Login:
         return fields["nonce"] if same(fields["response"].lower(), expected) else None
 
     def _challenge(self, stale: bool = False) -> RtspError:
-        digest = f'Digest realm="{REALM}", nonce="{self._nonce}"' + ', stale="TRUE"' * stale
+        # live555 reads `stale` only without quotes.
+        digest = f'Digest realm="{REALM}", nonce="{self._nonce}"' + ", stale=true" * stale
         schemes = (digest, f'Basic realm="{REALM}"')
         return RtspError(401, [("WWW-Authenticate", scheme) for scheme in schemes])
 

@@ -23,8 +23,7 @@ from rtenhance.sinks.base import Sink
 from rtenhance.sinks.muted import MutedSink
 from rtenhance.sinks.publish import PublishSink
 from rtenhance.sinks.virtualcam import VirtualCamera
-from rtenhance.sources.dispatch import local_path, open_source
-from rtenhance.sources.file.demux import open_video
+from rtenhance.sources.dispatch import open_source
 
 log = logging.getLogger(__name__)
 
@@ -74,8 +73,6 @@ class LocalWorker:
         self._snapping = threading.Lock()
         self._watching = threading.Thread(target=self._watch, name="supervise", daemon=True)
         try:
-            if (path := local_path(settings.source.get_secret_value())) and path.is_file():
-                open_video(path).close()
             self._tuner = Tuner(name, settings, self._install, lambda: self._pipeline.latest)
             for number, output in enumerate(settings.outputs):
                 self._outputs.add(
@@ -156,7 +153,9 @@ class LocalWorker:
         settings = self._settings
         source = open_source(
             settings.source.get_secret_value(),
+            settings.input_options,
             persistent=True,
+            name=self._name,
             username=settings.username,
             password=None if settings.password is None else settings.password.get_secret_value(),
         )

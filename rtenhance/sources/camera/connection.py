@@ -15,7 +15,8 @@ from av.stream import Disposition
 from rtenhance.media.connection_errors import NO_DECODER, Stage, StreamError
 from rtenhance.media.stream import Packet
 from rtenhance.sources.camera.backlog import Arrival, Backlog
-from rtenhance.sources.file.demux import DECODER_OPTIONS
+from rtenhance.sources.opening import DECODER_OPTIONS
+from rtenhance.sources.options import DEFAULT_OPTIONS
 
 _POLL_SECONDS = 0.003
 _MAX_PAUSE = 2.5  # seconds; a longer step between the timestamps of a recording is a break
@@ -26,6 +27,7 @@ class Address(ABC):
     """Somewhere that a camera may be."""
 
     label: str
+    options = DEFAULT_OPTIONS
     stall_seconds = 3.0  # with no video packet for this long, the connection is dead
     exclusive = False  # only one connection can be open at a time
     _kept: InputContainer | None = None

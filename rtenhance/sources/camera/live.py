@@ -34,14 +34,14 @@ _UNTIMED_FORMATS = ("mpjpeg", "mjpeg", "h264", "hevc", "jpeg_pipe", "image2pipe"
 class LiveSource(Source):
     """Unless it is `persistent`, a failure before the first picture is an error."""
 
-    def __init__(self, address: Address, persistent: bool = False) -> None:
-        self.label = address.label
+    def __init__(self, address: Address, persistent: bool = False, label: str = "") -> None:
+        self.label = label or address.label
         self.info = StreamInfo(live=True)
         self._address = address
         self._persistent = persistent
         self._timeline = Timeline()
         # Kept across connections: a discarded one holds its buffers until a full collection.
-        self._conformer = Conformer(live=True)
+        self._conformer = Conformer(live=True, picture_aspect=address.options.aspect)
         self._backoff = Backoff()
         self._opening_seconds = 0.0
         self._complaint: str | None = None

@@ -6,11 +6,11 @@ import av
 from av.container import InputContainer
 
 from rtenhance.errors import BadInput
-from rtenhance.media import hardware
 from rtenhance.media.connection_errors import StreamError, network_error
 from rtenhance.media.urls import Url
 from rtenhance.sources.camera.connection import Address, is_playlist
-from rtenhance.sources.file.demux import DECODER_OPTIONS
+from rtenhance.sources.opening import open_container
+from rtenhance.sources.options import DEFAULT_OPTIONS, InputOptions
 
 SCHEMES = ("rtsp", "rtsps", "http", "https")
 OPEN_SECONDS = 6.0  # for the handshake, and again for the first packet
@@ -26,7 +26,8 @@ _HTTP = {"analyzeduration": "500000", "fpsprobesize": "0"}
 
 
 class NetworkAddress(Address):
-    def __init__(self, url: Url) -> None:
+    def __init__(self, url: Url, options: InputOptions = DEFAULT_OPTIONS) -> None:
+        self.options = options
         self.url = url
         self.label = url.label
         self._addresses = url.addresses
@@ -69,14 +70,11 @@ class NetworkAddress(Address):
         options = {"timeout": str(round(seconds * 1e6)), "fflags": "-genpts"}
         start = monotonic()
         try:
-            return av.open(
+            return open_container(
                 address,
-                "r",
-                options=DECODER_OPTIONS,
+                self.options.hardware_decoding,
                 container_options=options | (_RTSP if self._rtsp else _HTTP),
                 timeout=(seconds, self.stall_seconds + 1),
-                metadata_errors="replace",
-                hwaccel=hardware.nvdec(),
             )
         except av.FFmpegError:
             if monotonic() - start >= seconds:  # whichever error the timeout came out as

@@ -7,15 +7,17 @@ from av.container import InputContainer
 from rtenhance.media.connection_errors import Stage, StreamError
 from rtenhance.sources.camera.connection import Address
 from rtenhance.sources.file.demux import open_video
+from rtenhance.sources.options import InputOptions
 
 
 class FileAddress(Address):
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, options: InputOptions) -> None:
+        self.options = options
         self.label = str(path)
         self._path = path
 
     def open(self) -> InputContainer:
-        return open_video(self._path)
+        return open_video(self._path, self.options.hardware_decoding)
 
     def is_recording(self, container: InputContainer) -> bool:
         return True

@@ -13,6 +13,7 @@ from av.container import InputContainer
 from rtenhance.media.connection_errors import Stage, StreamError, plain_reason
 from rtenhance.sources.camera import v4l2
 from rtenhance.sources.camera.connection import Address
+from rtenhance.sources.options import DEFAULT_OPTIONS, InputOptions
 
 _INPUT_FORMATS = {"darwin": "avfoundation", "win32": "dshow"}
 _DEVICE = re.compile(r"[0-9]{1,3}|/dev/(video[0-9]+|v4l/.+)|video=.+")
@@ -78,7 +79,8 @@ class WebcamAddress(Address):
     exclusive = True
     stall_seconds = 5.0  # a sensor takes a while to wake
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, options: InputOptions = DEFAULT_OPTIONS) -> None:
+        self.options = options
         self.label = f"webcam {text}"
         self._text = text
 

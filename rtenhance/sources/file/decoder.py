@@ -3,16 +3,22 @@
 import av
 
 from rtenhance.media.stream import Packet
-from rtenhance.sources.file.demux import DECODER_OPTIONS
+from rtenhance.sources.opening import DECODER_OPTIONS
 
 _MAX_REPLAYED_BYTES = 32 << 20
+# Each frame thread takes a surface. With more than 32 in all, NVDEC is lost without a word.
+_NVDEC_THREADS = 2
 
 
 class FileDecoder:
     def __init__(self, stream: av.VideoStream, threads: int | None = None) -> None:
         self._context = stream.codec_context
         self._context.thread_type = "AUTO"
-        self._context.thread_count = threads or 0
+        self._context.thread_count = (
+            min(threads or _NVDEC_THREADS, _NVDEC_THREADS)
+            if self._context.is_hwaccel
+            else threads or 0
+        )
         self._context.options = dict(DECODER_OPTIONS)
         self._group: list[Packet] = []  # since the last keyframe
         self._group_bytes = 0

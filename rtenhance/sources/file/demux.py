@@ -12,13 +12,9 @@ from av.format import Flags
 from av.stream import Disposition
 
 from rtenhance.errors import BadInput, RtenhanceError
-from rtenhance.media import hardware
 from rtenhance.media.safe_writing import file_url
 from rtenhance.media.stream import Packet
-
-# Twice 8K. Dozens of frames are in flight between a decoder and an encoder.
-MAX_VIDEO_PIXELS = 1 << 26
-DECODER_OPTIONS = {"max_pixels": str(MAX_VIDEO_PIXELS)}
+from rtenhance.sources.opening import MAX_VIDEO_PIXELS, open_container
 
 # FFmpeg can draw any text file as a film.
 _TEXT_CODECS = ("ansi", "bintext", "idf", "xbin")
@@ -30,17 +26,12 @@ _STEP_BACK, _STREAM_GAP, _FILE_GAP = 0.5, 10, 2 * 3600
 _MAX_FAILURES = 100
 
 
-def open_video(path: Path) -> InputContainer:
+def open_video(path: Path, hardware_decoding: bool = True) -> InputContainer:
     try:
         if path.is_file() and not path.stat().st_size:
             raise BadInput(f"cannot read {path}: the file is empty")
-        return av.open(
-            file_url(path),
-            options=DECODER_OPTIONS,
-            container_options={"pattern_type": "none"},
-            metadata_errors="replace",
-            hwaccel=hardware.nvdec(),
-        )
+        options = {"pattern_type": "none"}
+        return open_container(file_url(path), hardware_decoding, container_options=options)
     except OSError as error:
         reason = error.strerror if error.errno != errno.EIO else None
     except av.FFmpegError:

@@ -7,20 +7,21 @@ from typing import IO, Any
 import av
 
 from rtenhance.errors import BadInput
-from rtenhance.media import hardware
-from rtenhance.sources.file.demux import DECODER_OPTIONS
 from rtenhance.sources.file.videofile import VideoFileSource
+from rtenhance.sources.opening import open_container
+from rtenhance.sources.options import InputOptions
 
 _BOX_HEADER = 8
 _MAX_HEAD_BYTES = 1 << 20
 
 
 class _Pipe:
-    """A pipe whose first bytes have been looked at."""
+    """A pipe that can be read again from its start, until it is told to `forget`."""
 
     def __init__(self, pipe: IO[bytes]) -> None:
         self._pipe = pipe
         self._head = b""
+        self._given: list[bytes] | None = []
 
     def peek(self, start: int, count: int) -> bytes:
         while (missing := start + count - len(self._head)) > 0 and (
@@ -31,7 +32,17 @@ class _Pipe:
 
     def read(self, count: int) -> bytes:
         data, self._head = self._head[:count], self._head[count:]
-        return data or self._pipe.read(count)
+        data = data or self._pipe.read(count)
+        if self._given is not None:
+            self._given.append(data)
+        return data
+
+    def seek(self, _start: int) -> None:
+        """There is no `tell`, so PyAV never calls this."""
+        self._head, self._given = b"".join([*(self._given or ()), self._head]), []
+
+    def forget(self) -> None:
+        self._given = None
 
     def has_index_last(self) -> bool:
         """Whether it is an MP4 whose frames come before the table that says where they are."""
@@ -53,20 +64,21 @@ def _readable() -> Any:
     pipe = _Pipe(file)
     if not pipe.has_index_last():
         return pipe
+    pipe.forget()
     copy = tempfile.TemporaryFile()  # noqa: SIM115
     copy.writelines(iter(lambda: pipe.read(1 << 20), b""))
     copy.seek(0)
     return copy
 
 
-def open_standard_input() -> VideoFileSource:
+def open_standard_input(options: InputOptions) -> VideoFileSource:
     if sys.stdin is None or sys.stdin.isatty():
         raise BadInput("standard input is a terminal: pipe video into it")
     file = _readable()
     try:
-        container = av.open(
-            file, "r", options=DECODER_OPTIONS, metadata_errors="replace", hwaccel=hardware.nvdec()
-        )
+        container = open_container(file, options.hardware_decoding)
     except (av.FFmpegError, OSError):
         raise BadInput("cannot read standard input: it is empty, or it is not video") from None
-    return VideoFileSource(container, "standard input")
+    if isinstance(file, _Pipe):
+        file.forget()
+    return VideoFileSource(container, "standard input", options=options)

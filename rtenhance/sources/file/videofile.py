@@ -18,6 +18,7 @@ from rtenhance.sources.conform import Conformer
 from rtenhance.sources.file.decoder import FileDecoder
 from rtenhance.sources.file.demux import Demuxer, open_video
 from rtenhance.sources.file.losses import Losses
+from rtenhance.sources.options import DEFAULT_OPTIONS, InputOptions
 from rtenhance.sources.sound import SoundReader
 
 log = logging.getLogger("rtenhance")
@@ -38,9 +39,10 @@ class VideoFileSource(Source):
         label: str = "",
         sound: bool = True,
         threads: int | None = None,
+        options: InputOptions = DEFAULT_OPTIONS,
     ) -> None:
         self.label = label or str(file)
-        container = open_video(file) if isinstance(file, Path) else file
+        container = open_video(file, options.hardware_decoding) if isinstance(file, Path) else file
         try:
             self.demuxer = Demuxer(container, self.label, sound)
         except BadInput:
@@ -62,7 +64,7 @@ class VideoFileSource(Source):
             sound_tracks=tuple(reader.track for reader in self._readers.values()),
         )
         self._decoder = FileDecoder(video, threads)
-        self._conformer = Conformer(live=False)
+        self._conformer = Conformer(live=False, picture_aspect=options.aspect)
         self._clock = OutputClock(rate)
         self._base = fine_time_base(video.time_base)
         self._header_aspect = video.codec_context.sample_aspect_ratio

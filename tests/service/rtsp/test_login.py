@@ -55,7 +55,7 @@ def test_check_basic(password, let_in):
 def test_check_an_answer_from_another_connection_is_stale():
     access = new_access()
     recorded = answer(challenge(Login(access, "a")))
-    assert 'stale="TRUE"' in challenge(Login(access, "a"), recorded)
+    assert challenge(Login(access, "a"), recorded).endswith(", stale=true")
 
 
 @pytest.mark.parametrize(("address", "let_in"), [("a", False), ("b", True)])
