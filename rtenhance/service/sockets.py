@@ -1,5 +1,6 @@
 """The service's sockets, and the addresses to tell its user."""
 
+import asyncio
 import contextlib
 import errno
 import os
@@ -30,6 +31,11 @@ def listen(host: str, port: int, flag: str) -> socket.socket:
         if option := getattr(socket, "TCP_NOTSENT_LOWAT", None):
             listener.setsockopt(socket.IPPROTO_TCP, option, _UNSENT_BYTES)
     return listener
+
+
+def queue_little(transport: asyncio.WriteTransport) -> None:
+    """By default a TLS connection queues eight times as much for a slow viewer as a plain one."""
+    transport.set_write_buffer_limits(_UNSENT_BYTES)
 
 
 def authority(listener: socket.socket) -> str:

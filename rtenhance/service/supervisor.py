@@ -72,7 +72,7 @@ class Supervisor:
             **asdict(replace(status, problem=problem)),
             **dict(camera.tuning),
             name=camera.name,
-            viewers=viewers.total() - viewers["recording"],
+            viewers=viewers.total() - viewers["recording"] - viewers["sound"],
             recording="off" if recorder is None else "failing" if failure else "on",
         )
 

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.camera import MjpegCamera
+from tests.support.certificate import Certificate
 from tests.support.relay import Relay
 
 
@@ -16,3 +17,8 @@ def cable(dark_camera):
     with Relay(dark_camera.port) as relay:
         relay.url = dark_camera.url_at(relay.port)
         yield relay
+
+
+@pytest.fixture(scope="session")
+def certificate(tmp_path_factory):
+    return Certificate(tmp_path_factory.mktemp("tls"))

@@ -8,19 +8,13 @@ from urllib.parse import quote
 from rtenhance.service.camera import Camera
 from rtenhance.service.rtsp import sdp
 from rtenhance.service.rtsp.login import Login
-from rtenhance.service.rtsp.messages import (
-    Headers,
-    Request,
-    RequestParser,
-    RtspError,
-    choose_channels,
-    response,
-)
+from rtenhance.service.rtsp.messages import Headers, Request, RequestParser, RtspError, response
 from rtenhance.service.rtsp.payloads import H264Payloads
 from rtenhance.service.rtsp.session import Session
+from rtenhance.service.rtsp.transport import Interleaved, open_transport
 
 LOGIN_SECONDS = 10  # from connecting until a first request that is let in
-IDLE_SECONDS = 60  # with no request, and no video taken
+IDLE_SECONDS = 60  # with no request, no RTCP, and no video taken over TCP
 
 _METHODS = "OPTIONS, DESCRIBE, SETUP, PLAY, PAUSE, TEARDOWN, GET_PARAMETER, SET_PARAMETER"
 
@@ -35,12 +29,14 @@ class Connection:
         cameras: Mapping[str, Camera],
         login: Login,
         h264: H264Payloads,
+        udp: bool,
     ) -> None:
         self._reader = reader
         self._writer = writer
         self._cameras = cameras
         self._login = login
         self._h264 = h264
+        self._udp = udp
         self._session: Session | None = None
         self._playing: asyncio.Task[None] | None = None
         self._deadline = asyncio.timeout(LOGIN_SECONDS)
@@ -61,7 +57,7 @@ class Connection:
             pass
         finally:
             if self._playing and self._session and not self._writer.is_closing():
-                self._writer.write(self._session.reports(last=True))
+                self._session.report(last=True)
             self._end_session()
 
     async def _handle(self, request: Request | None) -> None:
@@ -133,11 +129,14 @@ class Connection:
             raise RtspError(455)
         session = self._session_for(request.path[0])
         control = request.path[1] if len(request.path) == 2 else None
-        taken = {n for key, t in session.tracks.items() if key != control for n in t.channels}
-        rtp, rtcp = choose_channels(request.headers.get("transport", ""), taken)
-        track = await session.add_track(control, request.url, (rtp, rtcp))
-        transport = f"RTP/AVP/TCP;unicast;interleaved={rtp}-{rtcp};ssrc={track.source:08X}"
-        return [("Transport", transport)]
+        others = [track.transport for key, track in session.tracks.items() if key != control]
+        taken = {n for each in others if isinstance(each, Interleaved) for n in each.channels}
+        offers = request.headers.get("transport", "")
+        on_report = self._keep_alive if self._udp else None
+        track = await session.add_track(
+            control, request.url, lambda: open_transport(offers, self._writer, taken, on_report)
+        )
+        return [("Transport", f"{track.transport.header};ssrc={track.source:08X}")]
 
     async def _play(self) -> Headers:
         session = self._ready_session()
@@ -149,12 +148,13 @@ class Connection:
         return [("Range", "npt=now-"), ("RTP-Info", info)]
 
     async def _send(self, session: Session) -> None:
+        # Taking video over TCP is a sign of life; not all clients give another.
+        over_tcp = any(isinstance(each.transport, Interleaved) for each in session.tracks.values())
         with contextlib.suppress(OSError):
-            while (data := await session.next()) is not None:
-                self._writer.write(data)
-                await self._writer.drain()  # a slow client waits here, and its own queue overflows
-                self._keep_alive()  # taking video is a sign of life; not all clients give another
-            self._writer.write(session.reports(last=True))
+            while await session.send_next():
+                if over_tcp:
+                    self._keep_alive()
+            session.report(last=True)
         self._writer.close()
 
     def _session_for(self, name: str) -> Session:
@@ -182,4 +182,5 @@ class Connection:
     def _end_session(self) -> None:
         if self._session is not None:
             self._pause(self._session)
+            self._session.close()
         self._session = None

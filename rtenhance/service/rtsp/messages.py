@@ -37,7 +37,6 @@ _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b-\x1f\x7f]")
 _REQUEST_LINE = re.compile(r"([\w-]+) +(\S+) +([A-Z]+/[0-9.]+) *", re.ASCII)
 _NUMBER = re.compile(r"[0-9]{1,10}")
 _URL = re.compile(r"(?:rtsp\w?://[^/?]*)?(?P<path>[^?]*)(?P<query>.*)", re.IGNORECASE)
-_CHANNELS = re.compile(r"interleaved=([0-9]{1,3})(?:-([0-9]{1,3}))?")
 
 
 class RtspError(Exception):
@@ -154,24 +153,6 @@ def _body_length(head: Request) -> int:
     if int(length) > MAX_BODY_BYTES:
         raise RtspError(413)
     return int(length)
-
-
-def choose_channels(transport: str, taken: set[int]) -> tuple[int, int]:
-    """The interleaved channels for RTP and RTCP, from the first TCP offer in a Transport header.
-
-    Status 461 is what makes a client that asked for UDP ask again for TCP.
-    """
-    for offer in transport.lower().split(","):
-        protocol, *parameters = (part.strip() for part in offer.split(";"))
-        if protocol != "rtp/avp/tcp" or "multicast" in parameters or "record" in offer:
-            continue
-        if asked := _CHANNELS.search(offer):
-            rtp = int(asked[1])
-            pair = rtp, int(asked[2] or rtp + 1)
-            if pair[0] != pair[1] and max(pair) < 256 and taken.isdisjoint(pair):
-                return pair
-        return next((n, n + 1) for n in range(0, 256, 2) if taken.isdisjoint((n, n + 1)))
-    raise RtspError(461)
 
 
 def response(status: int, sequence: str | None, headers: Headers = (), body: bytes = b"") -> bytes:

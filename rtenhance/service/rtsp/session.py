@@ -3,6 +3,7 @@
 import asyncio
 import secrets
 import time
+from collections.abc import Callable
 
 from rtenhance.service.broadcast import TooManyViewers, Viewer
 from rtenhance.service.camera import Camera
@@ -11,6 +12,7 @@ from rtenhance.service.rtsp.messages import RtspError
 from rtenhance.service.rtsp.payloads import H264Payloads, aac_payload
 from rtenhance.service.rtsp.sdp import PAYLOAD_TYPES, SOUND, VIDEO
 from rtenhance.service.rtsp.track import Track
+from rtenhance.service.rtsp.transport import Transport
 
 _FIRST_PICTURE_SECONDS = 8.0
 _REPORT_SECONDS = 5.0
@@ -38,7 +40,9 @@ class Session:
             self._expiry = asyncio.get_running_loop().call_later(_HOLD_SECONDS, self.leave)
         return self._stream_format
 
-    async def add_track(self, control: str | None, url: str, channels: tuple[int, int]) -> Track:
+    async def add_track(
+        self, control: str | None, url: str, open_transport: Callable[[], Transport]
+    ) -> Track:
         sound = (await self.stream_format()).sound
         if control is None and sound:  # the camera's own URL can stand only for a single track
             raise RtspError(459)
@@ -46,8 +50,11 @@ class Session:
         rates = {VIDEO: CLOCK_RATE} | ({SOUND: sound.rate} if sound else {})
         if control not in rates:
             raise RtspError(404)
-        self.tracks[control] = Track(url, PAYLOAD_TYPES[control], rates[control], channels)
-        return self.tracks[control]
+        track = Track(url, PAYLOAD_TYPES[control], rates[control], open_transport())
+        if control in self.tracks:
+            self.tracks[control].transport.close()
+        self.tracks[control] = track
+        return track
 
     async def start(self) -> str:
         """Wait for a keyframe to play from, and return the RTP-Info that announces it."""
@@ -58,22 +65,31 @@ class Session:
         self._ticks, self._report_due = first.pts - self._origin[0], 0.0
         return ",".join(track.info(self._ticks) for track in self.tracks.values())
 
-    async def next(self) -> bytes | None:
-        """What to send next, or None once the camera's stream has ended."""
+    async def send_next(self) -> bool:
+        """Wait for packets and send them. Returns False once the camera's stream has ended."""
         assert self._viewer is not None and self._origin is not None  # noqa: PT018
         packets, self._held = self._held + self._viewer.take(0), []
         if not (packets := packets or await self._viewer.next()):
-            return None
-        reports = self.reports() if time.monotonic() >= self._report_due else b""
-        return reports + b"".join(self._media(p, p.pts - self._origin[0]) for p in packets)
+            return False
+        if time.monotonic() >= self._report_due:
+            self.report()
+        for packet in packets:
+            await self._send(packet, packet.pts - self._origin[0])
+        return True
 
-    def reports(self, last: bool = False) -> bytes:
-        """Every track's RTCP, all for the same moment."""
+    def report(self, last: bool = False) -> None:
+        """Send every track's RTCP, all for the same moment."""
         assert self._origin is not None
         self._report_due = time.monotonic() + _REPORT_SECONDS
         wall_time = self._origin[1] + self._ticks / CLOCK_RATE
         name = self.camera.name.encode()[:255]
-        return b"".join(t.report(self._ticks, wall_time, name, last) for t in self.tracks.values())
+        for track in self.tracks.values():
+            track.report(self._ticks, wall_time, name, last)
+
+    def close(self) -> None:
+        self.leave()
+        for track in self.tracks.values():
+            track.transport.close()
 
     def leave(self) -> None:
         """Stop being a viewer, so that the camera need not encode for this client."""
@@ -97,16 +113,17 @@ class Session:
             raise RtspError(503, [("Retry-After", "1")])
         return self._held[0]
 
-    def _media(self, packet: Packet, ticks: int) -> bytes:
+    async def _send(self, packet: Packet, ticks: int) -> None:
         track = self.tracks.get(SOUND if packet.is_sound else VIDEO)
         if not packet.is_sound:
             self._ticks = ticks
-            return track.media(self._h264.of(packet.data), ticks) if track else b""
+            if track:
+                await track.send(self._h264.of(packet.data), ticks)
+            return
         # A new picture size is announced in the stream itself. A new kind of sound cannot be.
         described = (
             self._stream_format is not None
             and packet.stream_format.sound == self._stream_format.sound
         )
-        if track is None or not described or ticks < 0:
-            return b""
-        return track.media([aac_payload(packet.data)], ticks)
+        if track and described and ticks >= 0:
+            await track.send([aac_payload(packet.data)], ticks)

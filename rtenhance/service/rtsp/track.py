@@ -4,7 +4,7 @@ import secrets
 import struct
 
 from rtenhance.service.contract import CLOCK_RATE
-from rtenhance.service.rtsp.messages import interleaved
+from rtenhance.service.rtsp.transport import Transport
 
 _VERSION = 2 << 6
 _MARKER = 0x80
@@ -16,8 +16,8 @@ _RTP_HEADER = struct.Struct("!BBHII")
 
 
 class Track:
-    def __init__(self, url: str, payload_type: int, rate: int, channels: tuple[int, int]) -> None:
-        self.channels = channels
+    def __init__(self, url: str, payload_type: int, rate: int, transport: Transport) -> None:
+        self.transport = transport
         self.source = secrets.randbits(32)
         self._url = url
         self._payload_type = payload_type
@@ -31,20 +31,20 @@ class Track:
         """This track's part of the RTP-Info header, when play starts at `ticks`."""
         return f"url={self._url};seq={self._sequence};rtptime={self._timestamp(ticks)}"
 
-    def media(self, payloads: list[bytes], ticks: int) -> bytes:
-        """The packets of one picture or frame of sound. The marker bit ends it."""
-        timestamp, frames = self._timestamp(ticks), []
+    async def send(self, payloads: list[bytes], ticks: int) -> None:
+        """Send one picture or frame of sound. The marker bit ends it."""
+        timestamp, packets = self._timestamp(ticks), []
         for count, payload in enumerate(payloads, 1):
             kind = self._payload_type | (_MARKER if count == len(payloads) else 0)
             header = _RTP_HEADER.pack(_VERSION, kind, self._sequence, timestamp, self.source)
-            frames.append(interleaved(self.channels[0], header + payload))
+            packets.append(header + payload)
             self._sequence = (self._sequence + 1) & 0xFFFF
             self._octets += len(payload)
         self._packets += len(payloads)
-        return b"".join(frames)
+        await self.transport.send(packets)
 
-    def report(self, ticks: int, wall_time: float, name: bytes, last: bool = False) -> bytes:
-        """A sender report. Clients keep tracks of one `name` in step by its time of day."""
+    def report(self, ticks: int, wall_time: float, name: bytes, last: bool = False) -> None:
+        """Send a sender report. Clients keep tracks of one `name` in step by its time of day."""
         ntp = round((wall_time + _NTP_AT_1970) * _WRAP) % _WRAP**2
         counts = self._packets % _WRAP, self._octets % _WRAP
         compound = self._rtcp(
@@ -54,7 +54,7 @@ class Track:
         compound += self._rtcp(_DESCRIPTION, 1, item + bytes(4 - len(item) % 4))
         if last:
             compound += self._rtcp(_GOODBYE, 1, b"")
-        return interleaved(self.channels[1], compound)
+        self.transport.send_report(compound)
 
     def _rtcp(self, kind: int, count: int, body: bytes) -> bytes:
         return struct.pack("!BBHI", _VERSION | count, kind, 1 + len(body) // 4, self.source) + body

@@ -127,12 +127,16 @@ def _add_cameras(app: FastAPI, supervisor: Supervisor) -> None:
 
     @app.websocket("/page/live/{name}/{rendition}")
     async def watch(socket: WebSocket, name: str, rendition: str) -> None:
+        sound = rendition == "sound"
         try:
-            viewer = supervisor.cameras[name].broadcast.subscribe(Rendition(rendition), "page")
+            wanted = Rendition.VIDEO if sound else Rendition(rendition)
+            viewer = supervisor.cameras[name].broadcast.subscribe(
+                wanted, "sound" if sound else "page"
+            )
         except (KeyError, ValueError, TooManyViewers):
             await socket.close(1008)
         else:
-            await streams.play(socket, viewer)
+            await streams.play(socket, viewer, sound)
 
 
 def _add_monitoring(app: FastAPI, supervisor: Supervisor) -> None:

@@ -15,17 +15,18 @@ from rtenhance.service.broadcast import Viewer
 from rtenhance.service.web import mp4
 
 
-async def play(socket: WebSocket, viewer: Viewer) -> None:
+async def play(socket: WebSocket, viewer: Viewer, sound: bool = False) -> None:
     """Send until the page or the camera goes.
 
-    Each message is a JPEG; or, for video, a MIME type as text, then a header, then fragments.
+    Each message is a JPEG; or, for video or sound, a MIME type as text, a header, and fragments.
     """
     with viewer, suppress(WebSocketDisconnect, RuntimeError):  # the second: sent after a close
         await socket.accept()
         leaving = asyncio.ensure_future(socket.receive())  # the page has nothing else to say
         leaving.add_done_callback(lambda _: viewer.close())
         try:
-            await (_send_jpegs if viewer.rendition.is_jpeg else _send_video)(socket, viewer)
+            send = _send_jpegs if viewer.rendition.is_jpeg else _send_video
+            await (_send_sound if sound else send)(socket, viewer)
             if not leaving.done():
                 await socket.close()
         finally:
@@ -48,6 +49,19 @@ async def _send_video(socket: WebSocket, viewer: Viewer) -> None:
                 await socket.send_text(mp4.mime_type(stream_format))
                 await socket.send_bytes(mp4.header(stream_format))
             await socket.send_bytes(timeline.fragment(packet))
+
+
+async def _send_sound(socket: WebSocket, viewer: Viewer) -> None:
+    """Apart from the video, which would otherwise wait for sound that comes late."""
+    described, timeline = None, mp4.Fragmenter()
+    while packets := await viewer.next():
+        for packet in packets:
+            if packet.is_sound and (sound := packet.stream_format.sound):
+                if sound != described:
+                    described, timeline = sound, mp4.Fragmenter()
+                    await socket.send_text(mp4.SOUND_MIME_TYPE)
+                    await socket.send_bytes(mp4.sound_header(sound))
+                await socket.send_bytes(timeline.sound_fragment(packet))
 
 
 class MjpegResponse(StreamingResponse):

@@ -14,16 +14,16 @@ from tests.support.encoded import scripted_camera
 class Served:
     """The server, with one scripted camera, on a loop of its own."""
 
-    def __init__(self, password=None, paced=True, **camera):
+    def __init__(self, password=None, paced=True, tls=None, udp=True, **camera):
         self.camera = scripted_camera(**camera)
         self.faults = []
         self._paced = paced
         self._clients = []
         listener = listen("127.0.0.1", 0, "--rtsp-port")
         self.port = listener.getsockname()[1]
-        self.url = f"rtsp://127.0.0.1:{self.port}/{self.camera.name}"
+        self.url = f"rtsp{'s' * bool(tls)}://127.0.0.1:{self.port}/{self.camera.name}"
         access = Access(ServerSettings(password=password))
-        self._server = RtspServer({self.camera.name: self.camera}, access, listener)
+        self._server = RtspServer({self.camera.name: self.camera}, access, listener, tls, udp)
         self._loop = asyncio.new_event_loop()
         self._loop.set_exception_handler(lambda _, fault: self.faults.append(fault))
         self._loop.run_until_complete(self._server.start())

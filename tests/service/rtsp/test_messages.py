@@ -10,9 +10,9 @@ from rtenhance.service.rtsp.messages import (
     Request,
     RequestParser,
     RtspError,
-    choose_channels,
     interleaved,
 )
+from rtenhance.service.rtsp.transport import choose_channels, open_transport
 
 CONVERSATION = (
     b"OPTIONS * RTSP/1.0\r\nCSeq: 1\r\n\r\n"
@@ -99,6 +99,6 @@ def test_choose_channels(transport, taken, channels):
 @pytest.mark.parametrize(
     "transport", ["", "RTP/AVP;multicast", "RTP/AVP/UDP;unicast", "RTP/AVP/TCP;mode=record"]
 )
-def test_choose_channels_refuses_all_but_tcp(transport):
+def test_open_transport_refuses_what_it_cannot_send(transport):
     with pytest.raises(RtspError, match="Unsupported Transport"):
-        choose_channels(transport, set())
+        open_transport(transport, None, set(), lambda: None)

@@ -1,4 +1,4 @@
-"""Real players, each with its default transport, which is UDP."""
+"""Real players. Where no transport is named, each takes its default."""
 
 import itertools
 import shutil
@@ -53,10 +53,21 @@ def test_opencv(serve):
     assert_consecutive(numbers, 20)
 
 
-def test_ffmpeg_records_without_complaint(serve, tmp_path):
+@pytest.fixture(params=["udp", "tcp", "tls"])
+def transport(request):
+    return request.param
+
+
+@pytest.fixture
+def url(serve, transport, certificate):
+    tls = certificate.server_context() if transport == "tls" else None
+    return logged_in(serve(sound=True, password="s3cret", tls=tls))
+
+
+def test_ffmpeg_records_without_complaint(url, transport, tmp_path):
     need(shutil.which("ffmpeg"), "ffmpeg")
-    url, path = logged_in(serve(sound=True, password="s3cret")), tmp_path / "copy.mkv"
-    command = ["ffmpeg", "-v", "error", "-rtsp_transport", "tcp", "-i", url, "-c", "copy"]
+    path, lower = tmp_path / "copy.mkv", transport.replace("tls", "tcp")
+    command = ["ffmpeg", "-v", "error", "-rtsp_transport", lower, "-i", url, "-c", "copy"]
     done = subprocess.run([*command, "-frames:v", "30", path], capture_output=True, timeout=60)
     assert (done.returncode, done.stderr) == (0, b"")
     with av.open(path) as container:
@@ -65,12 +76,12 @@ def test_ffmpeg_records_without_complaint(serve, tmp_path):
     assert_consecutive(numbers, 30)
 
 
-def test_gstreamer(serve, tmp_path):
+def test_gstreamer(url, transport, tmp_path):
     need(shutil.which("gst-launch-1.0"), "gstreamer1.0-tools, -plugins-good and -libav")
-    url = logged_in(serve(sound=True, password="s3cret"))
+    how = "tls-validation-flags=0" if transport == "tls" else f"protocols={transport}"
     video, sound = tmp_path / "video.yuv", tmp_path / "sound.f32"
     pipeline = (
-        f"rtspsrc location={url} latency=200 name=camera "
+        f"rtspsrc location={url} {how} latency=200 name=camera "
         f"camera. ! rtph264depay ! avdec_h264 ! identity eos-after=41 ! filesink location={video} "
         f"camera. ! rtpmp4gdepay ! avdec_aac ! identity eos-after=25 ! filesink location={sound}"
     )

@@ -117,7 +117,7 @@ def test_refusals_leave_the_connection_usable(serve):
     for status, method, suffix, headers in [
         (404, "DESCRIBE", "x", {}),
         (404, "SETUP", "/trackID=2", {"Transport": TCP}),
-        (461, "SETUP", "/trackID=0", {"Transport": "RTP/AVP;unicast;client_port=5000-5001"}),
+        (461, "SETUP", "/trackID=0", {"Transport": "RTP/AVP;multicast;port=5000-5001"}),
         (459, "SETUP", "", {"Transport": TCP}),
         (455, "PLAY", "", {}),
         (454, "PLAY", "", {"Session": "12345678"}),
