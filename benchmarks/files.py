@@ -9,44 +9,21 @@ from pathlib import Path
 
 from benchmarks.common import Figure, parser, report
 from benchmarks.jobs import cost_of, night_clip, run_cost
-from rtenhance.sinks.encoding.encoder import FILE_KEYFRAME_SECONDS, FILE_OPTIONS, MAX_GOP
+
+SETTINGS = ["--backend", "cpu", "--hardware", "off", "--preset", "ultrafast", "--quality", "23"]
 
 
 def ffmpeg_cost(clip, output):
-    settings = [
-        word for name, value in FILE_OPTIONS["libx264"].items() for word in (f"-{name}", value)
-    ]
-    settings += [
-        "-g",
-        MAX_GOP,
-        "-force_key_frames",
-        f"expr:gte(t,n_forced*{FILE_KEYFRAME_SECONDS})",
-    ]
-    filters = "-vf", "hqdn3d,eq=gamma=2", "-fps_mode", "passthrough"
-    return cost_of(
-        "ffmpeg",
-        "-nostdin",
-        "-v",
-        "error",
-        "-y",
-        "-i",
-        clip,
-        *filters,
-        "-c:v",
-        "libx264",
-        *settings,
-        "-c:a",
-        "copy",
-        output,
-    )
+    filters = "-vf hqdn3d,eq=gamma=2 -fps_mode passthrough"
+    encoder = "-c:v libx264 -preset ultrafast -crf 23 -c:a copy"
+    words = f"{filters} {encoder}".split()
+    return cost_of("ffmpeg", "-nostdin", "-v", "error", "-y", "-i", clip, *words, output)
 
 
 def compare(clip, folder, rounds):
     ours, theirs = folder / "ours.mp4", folder / "theirs.mp4"
-    run_cost(clip, ours, "--backend", "cpu", "--duration", 0.2)  # compiles the kernels
-    costs = [
-        (run_cost(clip, ours, "--backend", "cpu"), ffmpeg_cost(clip, theirs)) for _ in range(rounds)
-    ]
+    run_cost(clip, ours, *SETTINGS, "--duration", 0.2)  # compiles the kernels
+    costs = [(run_cost(clip, ours, *SETTINGS), ffmpeg_cost(clip, theirs)) for _ in range(rounds)]
     median = statistics.median
     return [
         Figure(f"{clip.name}: rtenhance", median(a.seconds for a, _ in costs), "s"),

@@ -7,6 +7,7 @@ import typer
 
 from rtenhance.cli import completion
 from rtenhance.errors import BadInput
+from rtenhance.media import encoding
 from rtenhance.methods import method_class, names
 
 if TYPE_CHECKING:
@@ -76,6 +77,62 @@ Outputs = Annotated[
         "URL to publish to, or virtualcam. May be repeated.",
     ),
 ]
+
+Codec = Annotated[
+    str | None,
+    typer.Option(
+        "--codec",
+        metavar="NAME",
+        autocompletion=lambda: encoding.CODECS,
+        help="h264, hevc or av1. By default h264, or VP9 in a .webm file.",
+    ),
+]
+Quality = Annotated[
+    float | None,
+    typer.Option(
+        "--quality",
+        metavar="CRF",
+        help="Constant quality on x264's scale, from 1, the best, to 51. By default 23.",
+    ),
+]
+Bitrate = Annotated[
+    str | None,
+    typer.Option(
+        "--bitrate",
+        metavar="RATE",
+        help="A ceiling for the video, such as 4M. Live video gets one from its size and rate.",
+    ),
+]
+Preset = Annotated[
+    str | None,
+    typer.Option(
+        "--preset",
+        metavar="NAME",
+        autocompletion=lambda: encoding.PRESETS,
+        help="One of x264's, from ultrafast to placebo. Slower ones give smaller video.",
+    ),
+]
+Hardware = Annotated[
+    str,
+    typer.Option(
+        "--hardware",
+        metavar="NAME",
+        autocompletion=lambda: ("auto", "off", *encoding.HARDWARE),
+        help=f"For encoding and decoding: auto, off, or one of {', '.join(encoding.HARDWARE)}.",
+    ),
+]
+
+
+def make_encoding(
+    codec: str | None, quality: float | None, bitrate: str | None, preset: str | None, hardware: str
+) -> encoding.Encoding:
+    return encoding.Encoding(
+        None if codec is None else encoding.check_codec(codec),
+        None if quality is None else encoding.check_quality(quality),
+        None if bitrate is None else encoding.parse_bitrate(bitrate),
+        None if preset is None else encoding.check_preset(preset),
+        encoding.check_hardware(hardware),
+    )
 
 
 def parse_settings(settings: list[str] | None) -> dict[str, str]:

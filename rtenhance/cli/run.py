@@ -13,6 +13,7 @@ from rtenhance.cli import options, startup
 from rtenhance.cli.demo import demo_source
 from rtenhance.cli.messages import hold_notices
 from rtenhance.errors import BadInput, RtenhanceError
+from rtenhance.media.encoding import Encoding
 from rtenhance.media.urls import redact
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 EXAMPLES = """
 rtenhance run 0                         # a webcam, in a window
 rtenhance run night.mp4 -o bright.mp4   # a video
+rtenhance run night.mp4 -o small.mp4 --codec hevc --quality 26
 rtenhance run photos/ -o enhanced/      # a folder, with its subfolders
 rtenhance run 0 -o window -o night.mkv  # watch and record
 rtenhance run night.jpg -o bright.jpg -m fusion --set denoise=1
@@ -44,6 +46,11 @@ def run(
     settings: options.Settings = None,
     threads: options.Threads = None,
     duration: options.Duration = None,
+    codec: options.Codec = None,
+    quality: options.Quality = None,
+    bitrate: options.Bitrate = None,
+    preset: options.Preset = None,
+    hardware: options.Hardware = "auto",
     cluster: Annotated[
         str | None,
         typer.Option(
@@ -63,6 +70,7 @@ def run(
 
     With no -o, it is shown in a window.
     """
+    encoding = options.make_encoding(codec, quality, bitrate, preset, hardware)
     if cluster is None:
         startup.tune_process()
     from rtenhance.sources.dispatch import local_path
@@ -72,14 +80,14 @@ def run(
         if path is None or not outputs:
             raise BadInput("--cluster takes a file or folder and -o; for cameras, see `serve`")
         arguments = options.enhancer_arguments(method, backend, strength, threads, settings)
-        _run_on_cluster(path, outputs, cluster, chunk_seconds, arguments, duration)
+        _run_on_cluster(path, outputs, cluster, chunk_seconds, arguments, duration, encoding)
         return
     if chunk_seconds is not None:
         raise BadInput("--chunk-seconds goes with --cluster")
     hold_notices()
     enhancer = options.make_enhancer(method, backend, strength, threads, settings)
     if path is None or not outputs or not path.is_dir():
-        _run_one(source, outputs, enhancer, duration)
+        _run_one(source, outputs, enhancer, duration, encoding)
         return
     from rtenhance.pipeline.folder_jobs import jobs_for
 
@@ -87,7 +95,9 @@ def run(
     for job in jobs_for(path, outputs):
         enhancer.reset()
         try:
-            failed += _run_one(os.path.join(os.curdir, job.source), job.outputs, enhancer, duration)
+            failed += _run_one(
+                os.path.join(os.curdir, job.source), job.outputs, enhancer, duration, encoding
+            )
         except BadInput as error:
             if job.outputs is outputs:  # the only job
                 raise
@@ -98,7 +108,11 @@ def run(
 
 
 def _run_one(
-    text: str, outputs: list[str] | None, enhancer: "Enhancer", duration: float | None
+    text: str,
+    outputs: list[str] | None,
+    enhancer: "Enhancer",
+    duration: float | None,
+    encoding: Encoding,
 ) -> int:
     """It returns how many of a folder's files were skipped."""
     from rtenhance.cli.foreground import open_interruptibly, run_in_foreground
@@ -112,7 +126,7 @@ def _run_one(
     if not outputs:
         _need_display(text, source.info.stills)
         outputs = ["window"]
-    sinks = open_sinks(outputs, source.label, source.info, source_file(text))
+    sinks = open_sinks(outputs, source.label, source.info, source_file(text), encoding)
     run_in_foreground(source, enhancer, dict(zip(outputs, sinks, strict=True)), duration)
     return source.skipped
 
@@ -124,6 +138,7 @@ def _run_on_cluster(
     chunk_seconds: float | None,
     enhancer: dict[str, Any],
     duration: float | None,
+    encoding: Encoding,
 ) -> None:
     from rtenhance.cli.progress import progress
     from rtenhance.cluster.job import run_on_cluster
@@ -137,6 +152,7 @@ def _run_on_cluster(
             chunk_seconds=chunk_seconds,
             enhancer=enhancer,
             duration=duration,
+            encoding=encoding,
             progress=lambda done: update(done, ""),
         )
 

@@ -55,6 +55,11 @@ def serve(
     settings: options.Settings = None,
     threads: options.Threads = None,
     duration: options.Duration = None,
+    codec: options.Codec = None,
+    quality: options.Quality = None,
+    bitrate: options.Bitrate = None,
+    preset: options.Preset = None,
+    hardware: options.Hardware = "auto",
     cluster: Annotated[
         str | None,
         typer.Option(metavar="local|ADDRESS", help="Run each camera on this Ray cluster."),
@@ -82,6 +87,9 @@ def serve(
         if value and (key not in base.server.model_fields_set or not getattr(base.server, key)):
             server[key] = value
     cameras = _typed(context, method=method, backend=backend, strength=strength, threads=threads)
+    cameras |= _typed(
+        context, codec=codec, quality=quality, bitrate=bitrate, preset=preset, hardware=hardware
+    )
     cameras["parameters"] = options.parse_settings(settings)
     chosen = config.overridden(base, server, cameras)
 

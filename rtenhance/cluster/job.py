@@ -23,6 +23,7 @@ from rtenhance.cluster.storage import (
 from rtenhance.cluster.tasks import FileTask
 from rtenhance.enhancer import Enhancer
 from rtenhance.errors import BadInput, RtenhanceError
+from rtenhance.media.encoding import DEFAULT_ENCODING, Encoding
 from rtenhance.sinks.file.stills import FORMATS
 
 log = logging.getLogger("rtenhance")
@@ -42,6 +43,7 @@ def run_on_cluster(
     enhancer: dict[str, Any],
     duration: float | None,
     progress: Callable[[float], None],
+    encoding: Encoding = DEFAULT_ENCODING,
 ) -> None:
     """`enhancer` holds `Enhancer`'s arguments. `progress` hears the share that is done."""
     backend = enhancer.get("backend", "auto")
@@ -50,15 +52,23 @@ def run_on_cluster(
     Enhancer(**trial)
     start = monotonic()
     beside, files = files_for(source, outputs)
+    for _, target in files:
+        if target.suffix.lower() not in FORMATS:
+            tasks.settled_encoding(encoding, target)
     work_folder, seconds = WorkFolder(beside), float(chunk_seconds or CHUNK_SECONDS)
-    settings = sorted((enhancer | {"threads": None}).items()), seconds, duration
+    settings = sorted((enhancer | {"threads": None}).items()), seconds, duration, encoding
     try:
         with connect(address) as ray:
             gpus = gpu_share(ray, backend)
             check_nodes(ray, source.absolute(), work_folder)
             orders = [
                 FileTask(
-                    path, target, work_folder.folder_for(path, target, settings), enhancer, duration
+                    path,
+                    target,
+                    work_folder.folder_for(path, target, settings),
+                    enhancer,
+                    duration,
+                    encoding=encoding,
                 )
                 for path, target in files
             ]

@@ -22,6 +22,7 @@ from rtenhance.enhancer import Enhancer
 from rtenhance.errors import RtenhanceError
 from rtenhance.media.clock import time_of
 from rtenhance.media.containers import container_for
+from rtenhance.media.encoding import DEFAULT_ENCODING, Encoding
 from rtenhance.media.safe_writing import atomic_write, file_url, writing
 from rtenhance.media.stream import Packet, Sound, SourceFrame
 from rtenhance.pipeline import Pipeline
@@ -47,6 +48,7 @@ class FileTask:
     enhancer: dict[str, Any]
     duration: float | None = None
     threads: int = 1
+    encoding: Encoding = DEFAULT_ENCODING
 
     def chunk_file(self, index: int) -> Path:
         return self.folder / f"{index:06}.chunk"
@@ -108,8 +110,15 @@ def _enhancer(file_task: FileTask) -> Enhancer:
 def _encoder(file_task: FileTask) -> VideoEncoder:
     """Set up by the file's first frame, so that every chunk has the same size and colours."""
     first, info = first_frame(file_task.source)
-    codec = container_for(file_task.target).codec
-    return VideoEncoder(first, live=False, rate=info.rate, threads=file_task.threads, codec=codec)
+    encoding = settled_encoding(file_task.encoding, file_task.target)
+    if encoding.codec != "h264" and encoding.hardware == "auto":
+        # Nodes may differ, and only H.264 is stored with parameter sets that can change.
+        encoding = replace(encoding, hardware="off")
+    return VideoEncoder(first, encoding, live=False, rate=info.rate, threads=file_task.threads)
+
+
+def settled_encoding(encoding: Encoding, target: Path) -> Encoding:
+    return encoding.carried_by(str(target), container_for(target).codecs)
 
 
 def join(file_task: FileTask, plan: Plan, *_chunks: None) -> list[str]:
@@ -151,7 +160,7 @@ def enhance_whole(file_task: FileTask) -> list[str]:
     with _delivered(file_task) as (temporary, warnings):
         source, sink = (
             VideoFileSource(file_task.source, threads=file_task.threads),
-            VideoFileSink(temporary),
+            VideoFileSink(temporary, file_task.encoding),
         )
         sink.threads = file_task.threads
         pipeline = Pipeline(source, _enhancer(file_task), [sink], duration=file_task.duration)

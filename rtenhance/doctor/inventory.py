@@ -10,6 +10,7 @@ from typing import NamedTuple
 import av
 
 from rtenhance.backends import open_backend
+from rtenhance.doctor import encoders
 from rtenhance.enhancer import backend_selection
 from rtenhance.media import hardware
 from rtenhance.methods import method_class
@@ -65,11 +66,10 @@ def codecs() -> Iterator[Finding]:
     yield _software("decoders", _DECODERS)
     yield _software("encoders", _ENCODERS)
     if hardware.driver_version() is None:
-        yield Finding("NVDEC, NVENC", False, f"{hardware.NO_DRIVER}; software is used", _GET_DRIVER)
+        yield Finding("NVDEC", False, f"{hardware.NO_DRIVER}; software is used", _GET_DRIVER)
         return
     yield _engine("NVDEC H.264", hardware.nvdec_fault("h264"))
     yield _engine("NVDEC H.265", hardware.nvdec_fault("hevc"))
-    yield _engine("NVENC H.264", hardware.nvenc_fault())
 
 
 def webcams() -> Iterator[Finding]:
@@ -101,6 +101,7 @@ def others() -> Iterator[Finding]:
 SECTIONS: dict[str, Callable[[], Iterator[Finding]]] = {
     "Back ends": backends,
     "Codecs": codecs,
+    "Video encoders": lambda: map(Finding._make, encoders.findings()),
     "Webcams": webcams,
     "Outputs and clusters": others,
 }

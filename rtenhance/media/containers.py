@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
 from rtenhance.errors import BadInput
+from rtenhance.media.encoding import CODECS
 
 # Seconds. MP4 counts a sample's length in 31 bits, and FFmpeg aborts the process beyond that. A gap
 # of more than twice this is bridged by a repeated picture, or a moment of silence.
@@ -14,12 +15,13 @@ _LOW_LATENCY = {"flush_packets": "1", "max_interleave_delta": "500000"}
 # The index at the end is skipped: it would grow in memory for as long as the recording runs.
 _FRAGMENTS = {"movflags": "empty_moov+default_base_moof+skip_trailer", "frag_duration": "500000"}
 _CLUSTERS = {"cluster_time_limit": "500"}
+_NOT_AV1 = ("h264", "hevc")
 
 
 @dataclass(frozen=True, slots=True)
 class Container:
     format: str
-    codec: str = "h264"
+    codecs: tuple[str, ...] = CODECS  # the first is the default
     crash_safe_options: dict[str, str] = field(default_factory=dict)
 
     @property
@@ -31,15 +33,15 @@ class Container:
 CONTAINERS = {
     ".mp4": Container("mp4", crash_safe_options=_FRAGMENTS),
     ".m4v": Container("mp4", crash_safe_options=_FRAGMENTS),
-    ".mov": Container("mov", crash_safe_options=_FRAGMENTS),
+    ".mov": Container("mov", _NOT_AV1, _FRAGMENTS),
     ".mkv": Container("matroska", crash_safe_options=_CLUSTERS),
-    ".webm": Container("webm", "vp9", _CLUSTERS),
-    ".ts": Container("mpegts"),
-    ".mts": Container("mpegts"),
-    ".m2ts": Container("mpegts"),
+    ".webm": Container("webm", ("vp9", "av1"), _CLUSTERS),
+    ".ts": Container("mpegts", _NOT_AV1),
+    ".mts": Container("mpegts", _NOT_AV1),
+    ".m2ts": Container("mpegts", _NOT_AV1),
     ".flv": Container("flv"),
-    ".avi": Container("avi"),
-    ".h264": Container("h264"),
+    ".avi": Container("avi", ("h264",)),
+    ".h264": Container("h264", ("h264",)),
 }
 
 _READ_ONLY_EXTENSIONS = {

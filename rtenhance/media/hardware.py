@@ -1,6 +1,6 @@
 """Whether NVIDIA's driver and video engines work here.
 
-FFmpeg lists NVENC and NVDEC on every machine, so each is probed by coding a frame. The answers are
+FFmpeg lists NVDEC on every machine, so it is probed by decoding a frame. The answers are
 kept for the life of the process, and with no driver they cost one failed library look-up.
 """
 
@@ -50,20 +50,6 @@ def _encode_sample(encoder: str, options: dict[str, str]) -> "list[av.Packet[Any
     frame = av.VideoFrame.from_ndarray(grey, format="yuv420p")
     frame.pts = 0
     return [*context.encode(frame), *context.encode(None)]
-
-
-@cache
-def nvenc_fault(encoder: str = "h264_nvenc") -> str | None:
-    """Why this NVENC encoder does not work, or None if it does.
-
-    A card allows only so many sessions at once, so a later `open` can still fail.
-    """
-    if driver_version() is None:
-        return NO_DRIVER
-    try:
-        return None if _encode_sample(encoder, {}) else f"{encoder} gave no output"
-    except _FAILURES as error:
-        return f"{encoder} does not open ({error})"
 
 
 @cache

@@ -18,7 +18,8 @@ CLOCK_RATE = 90_000
 class Rendition(StrEnum):
     """An encoding of a camera. Each is made once for all its viewers, and not at all for none."""
 
-    VIDEO = "video"  # H.264, with AAC where the camera has sound
+    VIDEO = "video"  # in the camera's `codec`, with AAC where the camera has sound
+    PAGE_VIDEO = "page-video"  # H.264, which every browser plays, if that codec is another
     JPEG = "jpeg"
     # The camera's picture on the left and the enhanced one on the right, so never out of step.
     PAIR_VIDEO = "pair-video"
@@ -49,15 +50,16 @@ class StreamFormat:
 
     width: int
     height: int
-    parameter_sets: bytes = b""  # H.264's SPS and PPS, with start codes
+    parameter_sets: bytes = b""  # of H.264 or HEVC, with start codes
     sound: Sound | None = None
+    codec: str = "h264"
 
 
 @dataclass(frozen=True, slots=True)
 class Packet:
     """One picture or one frame of sound.
 
-    H.264 has start codes, no reordering, and its parameter sets before every keyframe.
+    Video has no reordering. H.264 and HEVC have start codes, and parameter sets at every keyframe.
     """
 
     rendition: Rendition

@@ -32,6 +32,12 @@ cameras:
     max_fps: null       # a faster camera is thinned evenly
     sound: true         # false keeps the camera's sound out of RTSP, recordings and outputs
 
+    codec: h264         # or hevc or av1, for RTSP, recordings and outputs
+    quality: null       # on x264's crf scale, from 1, the best, to 51; by default 23
+    bitrate: null       # a ceiling, such as 4M; by default from the size and rate
+    preset: null        # one of x264's, such as veryfast; slower ones give smaller video
+    hardware: auto      # for encoding and decoding; off, or a name from `rtenhance doctor`
+
     outputs: []         # rtsp:// or rtmp:// URLs to publish to, or virtualcam
 
     record:             # `record: true` takes these defaults

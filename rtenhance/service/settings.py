@@ -18,6 +18,8 @@ from pydantic import (
 from rtenhance import backends
 from rtenhance.enhancer import MAX_STRENGTH, MAX_THREADS
 from rtenhance.errors import BadInput, unknown
+from rtenhance.media import encoding
+from rtenhance.media.encoding import Encoding
 from rtenhance.methods import method_class
 from rtenhance.sources.options import (
     DEFAULT_TIMEOUT,
@@ -54,6 +56,13 @@ def _switch_or_section(value: Any) -> Any:
     return (
         {} if word in ("true", "yes", "on") else None if word in ("false", "no", "off") else value
     )
+
+
+def _hardware(value: Any) -> str:
+    """Some editors save `off` as `false`."""
+    word = str(value).lower()
+    switches = {"false": "off", "no": "off", "true": "auto", "yes": "auto", "on": "auto"}
+    return encoding.check_hardware("auto" if value is None else switches.get(word, word))
 
 
 def _one_or_many(value: Any) -> Any:
@@ -127,6 +136,11 @@ class CameraSettings(Tuning):
     max_height: int | None = Field(default=None, ge=16, le=65_536)
     max_fps: float | None = Field(default=None, ge=0.1)
     sound: bool = True
+    codec: Annotated[str, AfterValidator(encoding.check_codec)] = "h264"
+    quality: Annotated[float, AfterValidator(encoding.check_quality)] | None = None
+    bitrate: Annotated[int, BeforeValidator(encoding.parse_bitrate)] | None = None
+    preset: Annotated[str, AfterValidator(encoding.check_preset)] | None = None
+    hardware: Annotated[str, BeforeValidator(_hardware)] = "auto"
     record: Annotated[RecordSettings | None, BeforeValidator(_switch_or_section)] = None
     outputs: Annotated[tuple[SecretStr, ...], BeforeValidator(_one_or_many)] = ()
 
@@ -166,6 +180,10 @@ class CameraSettings(Tuning):
     def input_options(self) -> InputOptions:
         aspect = None if self.aspect is None else parse_aspect(self.aspect)
         return InputOptions(self.transport, self.timeout, aspect)
+
+    @property
+    def encoding(self) -> Encoding:
+        return Encoding(self.codec, self.quality, self.bitrate, self.preset, self.hardware)
 
     @property
     def tuning(self) -> Tuning:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 
+from rtenhance.media.encoding import Encoding
 from rtenhance.media.stream import FramePair, Sound, Status, StreamInfo
 
 
@@ -19,6 +20,7 @@ class Sink(ABC):
     """
 
     may_stall = False  # a reader can block it for ever, so a run that is stopped does not wait
+    encoding: Encoding | None = None  # of its video, if it encodes any
 
     def open(self, info: StreamInfo) -> None:  # noqa: B027
         """The first picture is about to be written."""

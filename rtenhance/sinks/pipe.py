@@ -1,4 +1,4 @@
-"""H.264 and sound into a pipe, each frame as soon as it is encoded."""
+"""Video and sound into a pipe, each frame as soon as it is encoded."""
 
 import errno
 import os
@@ -10,6 +10,7 @@ import av
 from av.container import OutputContainer
 
 from rtenhance.errors import RtenhanceError
+from rtenhance.media.encoding import DEFAULT_ENCODING, Encoding
 from rtenhance.media.stream import FramePair, StreamInfo
 from rtenhance.sinks.base import ReaderGone
 from rtenhance.sinks.encoding.base import EncodedSink
@@ -46,10 +47,12 @@ class PipeSink(EncodedSink):
 
     def __init__(
         self,
+        encoding: Encoding = DEFAULT_ENCODING,
         descriptor: int = 1,
         container: str = "mpegts",
         options: dict[str, str] = _TRANSPORT_STREAM,
     ) -> None:
+        self.encoding = encoding
         self._pipe = _Descriptor(descriptor)
         self._container = container
         self._options = options

@@ -9,6 +9,7 @@ from dataclasses import replace
 from time import monotonic
 
 from rtenhance.media.connection_errors import Backoff, Stage, StreamError
+from rtenhance.media.encoding import DEFAULT_ENCODING, Encoding
 from rtenhance.media.stream import FramePair, Sound, StreamInfo
 from rtenhance.media.urls import parse_url
 from rtenhance.sinks.base import ReaderGone, Sink
@@ -27,7 +28,7 @@ _MIN_PAUSE = 1.5  # seconds; each attempt starts a process
 class _Session(PipeSink):
     """One connection to the server, by way of a publisher process."""
 
-    def __init__(self, url: str, info: StreamInfo) -> None:
+    def __init__(self, url: str, info: StreamInfo, encoding: Encoding) -> None:
         self.began = monotonic()
         self.accepted = False
         self._process = subprocess.Popen(
@@ -39,7 +40,8 @@ class _Session(PipeSink):
         )
         assert self._process.stdin is not None
         self._process.stdin.write(f"{json.dumps(url)}\n".encode())  # an argument would show in `ps`
-        super().__init__(self._process.stdin.fileno(), "nut", UNBUFFERED | {"write_index": "0"})
+        options = UNBUFFERED | {"write_index": "0"}
+        super().__init__(encoding, self._process.stdin.fileno(), "nut", options)
         # Servers expect a stream like a camera's, with sound that they all take.
         tracks = tuple(replace(track, template=None) for track in info.sound_tracks[:1])
         self.open(replace(info, live=True, sound_tracks=tracks))
@@ -65,7 +67,8 @@ class PublishSink(Sink):
 
     may_stall = True
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, encoding: Encoding = DEFAULT_ENCODING) -> None:
+        self.encoding: Encoding = encoding
         self._url = url
         self._label = parse_url(url).label
         self._pace = Pace()
@@ -81,7 +84,7 @@ class PublishSink(Sink):
         if not self._info.live:
             self._pace.wait_for(pair.time)
         if self._session is None and monotonic() >= self._retry_at:
-            self._session = _Session(self._url, self._info)
+            self._session = _Session(self._url, self._info, self.encoding)
         if self._session is not None:
             try:
                 self._session.write(pair)

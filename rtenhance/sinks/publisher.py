@@ -20,6 +20,7 @@ from av.container import InputContainer
 
 from rtenhance.media.connection_errors import network_error
 from rtenhance.media.urls import Url, parse_url
+from rtenhance.sinks.encoding.packets import RTP_OPTIONS
 from rtenhance.sinks.pipe import UNBUFFERED
 
 _ENDS_LOGIN = str.maketrans("", "", "/?#")
@@ -27,7 +28,7 @@ _MICROSECONDS = "5000000"
 _LINGER_SECONDS = 0.3  # servers discard what they have not passed on when the stream is torn down
 # To RTMP, `timeout` would mean listening.
 _PROTOCOLS = {
-    "rtsp": ("rtsp", {"rtsp_transport": "tcp", "timeout": _MICROSECONDS}),
+    "rtsp": ("rtsp", {"rtsp_transport": "tcp", "timeout": _MICROSECONDS} | RTP_OPTIONS),
     "rtmp": ("flv", {"rw_timeout": _MICROSECONDS, "flvflags": "no_duration_filesize"}),
 }
 
@@ -42,7 +43,9 @@ def _address(url: Url) -> str:
 def _forward(source: InputContainer, url: Url) -> None:
     container, options = _PROTOCOLS[url.scheme.removesuffix("s")]
     with av.open(_address(url), "w", container, container_options=options | UNBUFFERED) as server:
-        streams = [server.add_stream_from_template(stream) for stream in source.streams]
+        streams = [
+            server.add_stream_from_template(stream, opaque=True) for stream in source.streams
+        ]
         server.start_encoding()
         print(json.dumps(None), flush=True)
         for packet in source.demux():

@@ -22,7 +22,7 @@ def test_doctor_lists_every_part_and_what_to_do_about_each_gap():
     assert "error" not in result.stderr
     lines = [line.split() for line in result.stdout.splitlines()]
     listed = {line[1].rstrip(","): line[0] for line in lines if line[:1] in (["ok"], ["no"])}
-    assert listed.keys() >= {"cpu", "cuda", "torch", "reference", "NVDEC", "window"}
+    assert listed.keys() >= {"cpu", "cuda", "torch", "reference", "NVDEC", "h264", "window"}
     assert listed["cpu"] == listed["decoders"] == listed["encoders"] == "ok"
     for line, following in zip(lines, [*lines[1:], []], strict=True):
         assert line[:1] != ["no"] or "install" in line or following[0] == "->", line

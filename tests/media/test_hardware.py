@@ -9,7 +9,6 @@ def driver(monkeypatch):
     """Sets what the driver is said to be, with no earlier answer remembered."""
 
     def forget():
-        hardware.nvenc_fault.cache_clear()
         hardware.nvdec_fault.cache_clear()
 
     forget()
@@ -19,18 +18,8 @@ def driver(monkeypatch):
 
 def test_faults_name_the_missing_driver(driver):
     driver(None)
-    assert hardware.nvenc_fault() == hardware.nvdec_fault() == hardware.NO_DRIVER
+    assert hardware.nvdec_fault() == hardware.NO_DRIVER
     assert hardware.nvdec() is None
-
-
-def test_nvenc_fault_accepts_an_encoder_that_really_encodes(driver):
-    driver((12, 8))
-    assert hardware.nvenc_fault("libx264") is None
-
-
-def test_nvenc_fault_reports_an_encoder_that_is_not_built_in(driver):
-    driver((12, 8))
-    assert "vp3_nvenc does not open" in hardware.nvenc_fault("vp3_nvenc")
 
 
 @pytest.mark.parametrize("codec", ["h264", "hevc"])
@@ -45,14 +34,12 @@ def test_faults_agree_with_opening_the_engines(driver):
     works = hardware.driver_version() is not None
     driver((12, 8))
     if not works:
-        assert "does not open" in hardware.nvenc_fault()
         assert "does not open" in hardware.nvdec_fault()
     assert (hardware.nvdec() is None) == (hardware.nvdec_fault() is not None)
 
 
 @pytest.mark.gpu
 def test_nvdec_decodes_what_nvenc_wrote():
-    assert hardware.nvenc_fault() is None
     decoder = av.CodecContext.create("h264", "r", hwaccel=hardware.nvdec())
     packets = [*hardware._encode_sample("h264_nvenc", {}), None]
     (frame,) = [frame for packet in packets for frame in decoder.decode(packet)]

@@ -10,7 +10,7 @@ from fractions import Fraction
 import av
 import numpy as np
 
-from rtenhance.service import h264
+from rtenhance.media import bitstream
 from rtenhance.service.camera import Camera
 from rtenhance.service.contract import CLOCK_RATE, Packet, Rendition, Sound, Status, StreamFormat
 from rtenhance.service.settings import CameraSettings
@@ -64,7 +64,9 @@ class Encoding:
         picture = self._picture(number, keyframe)
         data = bytes(picture)
         if self._stream_format is None:
-            self._stream_format = StreamFormat(*self._size, h264.parameter_sets(data), self._sound)
+            self._stream_format = StreamFormat(
+                *self._size, bitstream.parameter_sets(data), self._sound
+            )
         pts = number * CLOCK_RATE // FPS
         yield Packet(Rendition.VIDEO, self._stream_format, data, pts, picture.is_keyframe)
         for frame in self._tone(number / FPS) if self._aac else ():

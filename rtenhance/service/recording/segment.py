@@ -11,7 +11,7 @@ import av
 from av.stream import Stream
 
 from rtenhance.service.contract import CLOCK_RATE, Packet
-from rtenhance.sinks.encoding.packets import copy_packet
+from rtenhance.sinks.encoding.packets import add_video_stream, copy_packet, describe
 
 _OPTIONS = {
     # Fragments while it is open. Closing adds a plain index, so that every player can seek.
@@ -29,16 +29,13 @@ class Segment:
 
     def __init__(self, path: Path, first: Packet) -> None:
         self.path = path
-        self.stream_format = first.stream_format
+        self.stream_format = video = first.stream_format
         self.start = first.pts
         self._file = path.open("r+b", buffering=0)  # follows the file if its folder is moved
         self._container = av.open(self._file, "w", format="mp4", container_options=_OPTIONS)
-        self._video = self._container.add_mux_stream(
-            "h264",
-            width=self.stream_format.width,
-            height=self.stream_format.height,
-            time_base=Fraction(1, CLOCK_RATE),
-        )
+        self._video = add_video_stream(self._container, video.codec, video.width, video.height)
+        self._video.time_base = Fraction(1, CLOCK_RATE)
+        describe(self._video, first.data)
         if sound := self.stream_format.sound:
             # Only a stream with an encoder can be given a configuration. The encoder is never fed.
             self._sound = self._container.add_stream("aac", sound.rate, layout=f"{sound.channels}c")

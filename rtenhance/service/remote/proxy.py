@@ -39,7 +39,7 @@ class RemoteWorker:
         self._name = name
         self._settings = settings
         self._make_actor = make_actor
-        self._splice = Splice(name, deliver)
+        self._splice = Splice(name, deliver, settings.encoding)
         self._actor: Any = None
         self._status = Status()
         self._last_reported: str | None = None  # the problem last logged

@@ -6,6 +6,7 @@ from time import monotonic
 import av
 from av.video.reformatter import ColorRange
 
+from rtenhance.media.encoding import DEFAULT_ENCODING, Encoding
 from rtenhance.media.stream import SoundTrack
 from rtenhance.service.contract import CLOCK_RATE, Deliver, Packet, Rendition, Status
 from rtenhance.service.worker.renditions import CameraFormat, RenditionSink
@@ -39,9 +40,9 @@ class _Timeline:
 class Splice:
     """Only one thread may call."""
 
-    def __init__(self, name: str, deliver: Deliver) -> None:
+    def __init__(self, name: str, deliver: Deliver, encoding: Encoding = DEFAULT_ENCODING) -> None:
         self._deliver = deliver
-        self._known = CameraFormat(name, threads=1)
+        self._known = CameraFormat(name, threads=1, encoding=encoding)
         self._timelines = {rendition: _Timeline() for rendition in Rendition}
         self._placeholders: dict[Rendition, RenditionSink] = {}
         self._due = 0.0

@@ -9,7 +9,7 @@ from rtenhance.service.camera import Camera
 from rtenhance.service.rtsp import sdp
 from rtenhance.service.rtsp.login import Login
 from rtenhance.service.rtsp.messages import Headers, Request, RequestParser, RtspError, response
-from rtenhance.service.rtsp.payloads import H264Payloads
+from rtenhance.service.rtsp.payloads import VideoPayloads
 from rtenhance.service.rtsp.session import Session
 from rtenhance.service.rtsp.transport import Interleaved, open_transport
 
@@ -28,14 +28,14 @@ class Connection:
         writer: asyncio.StreamWriter,
         cameras: Mapping[str, Camera],
         login: Login,
-        h264: H264Payloads,
+        payloads: VideoPayloads,
         udp: bool,
     ) -> None:
         self._reader = reader
         self._writer = writer
         self._cameras = cameras
         self._login = login
-        self._h264 = h264
+        self._payloads = payloads
         self._udp = udp
         self._session: Session | None = None
         self._playing: asyncio.Task[None] | None = None
@@ -165,7 +165,7 @@ class Connection:
                 raise RtspError(455)
             self._end_session()
         if self._session is None:
-            self._session = Session(self._cameras[name], self._h264)
+            self._session = Session(self._cameras[name], self._payloads)
         return self._session
 
     def _ready_session(self) -> Session:

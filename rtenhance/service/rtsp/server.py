@@ -11,7 +11,7 @@ from rtenhance.service.camera import Camera
 from rtenhance.service.rtsp.connection import LOGIN_SECONDS, Connection
 from rtenhance.service.rtsp.login import Login
 from rtenhance.service.rtsp.messages import response
-from rtenhance.service.rtsp.payloads import H264Payloads
+from rtenhance.service.rtsp.payloads import VideoPayloads
 
 MAX_CONNECTIONS = 512
 MAX_CONNECTIONS_FROM_ONE_ADDRESS = 256
@@ -31,7 +31,7 @@ class RtspServer:
         self._listener = listener
         self._tls = tls
         self._udp = udp and tls is None  # UDP would carry the video unencrypted
-        self._h264 = H264Payloads()
+        self._payloads = VideoPayloads()
         self._server: asyncio.Server | None = None
         self._clients: dict[asyncio.Task[None], str] = {}  # each with its address
 
@@ -51,7 +51,7 @@ class RtspServer:
         for client in self._clients:
             client.cancel()
         await asyncio.gather(*self._clients, return_exceptions=True)
-        self._h264.close()
+        self._payloads.close()
 
     def _accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         address = (writer.get_extra_info("peername") or ("",))[0]
@@ -70,6 +70,8 @@ class RtspServer:
     ) -> None:
         try:
             login = Login(self._access, address)
-            await Connection(reader, writer, self._cameras, login, self._h264, self._udp).serve()
+            await Connection(
+                reader, writer, self._cameras, login, self._payloads, self._udp
+            ).serve()
         finally:
             writer.transport.abort()  # `close` would wait for ever on a client that does not read

@@ -9,7 +9,7 @@ from rtenhance.service.broadcast import TooManyViewers, Viewer
 from rtenhance.service.camera import Camera
 from rtenhance.service.contract import CLOCK_RATE, Packet, Rendition, StreamFormat
 from rtenhance.service.rtsp.messages import RtspError
-from rtenhance.service.rtsp.payloads import H264Payloads, aac_payload
+from rtenhance.service.rtsp.payloads import VideoPayloads, aac_payload
 from rtenhance.service.rtsp.sdp import PAYLOAD_TYPES, SOUND, VIDEO
 from rtenhance.service.rtsp.track import Track
 from rtenhance.service.rtsp.transport import Transport
@@ -21,11 +21,11 @@ _HOLD_SECONDS = 0.5
 
 
 class Session:
-    def __init__(self, camera: Camera, h264: H264Payloads) -> None:
+    def __init__(self, camera: Camera, payloads: VideoPayloads) -> None:
         self.camera = camera
         self.id = secrets.token_hex(8)
         self.tracks: dict[str, Track] = {}
-        self._h264 = h264
+        self._payloads = payloads
         self._stream_format: StreamFormat | None = None  # as the client was told it
         self._viewer: Viewer | None = None
         self._held: list[Packet] = []
@@ -118,7 +118,7 @@ class Session:
         if not packet.is_sound:
             self._ticks = ticks
             if track:
-                await track.send(self._h264.of(packet.data), ticks)
+                await track.send(self._payloads.of(packet), ticks)
             return
         # A new picture size is announced in the stream itself. A new kind of sound cannot be.
         described = (

@@ -130,9 +130,10 @@ def _add_cameras(app: FastAPI, supervisor: Supervisor) -> None:
         sound = rendition == "sound"
         try:
             wanted = Rendition.VIDEO if sound else Rendition(rendition)
-            viewer = supervisor.cameras[name].broadcast.subscribe(
-                wanted, "sound" if sound else "page"
-            )
+            camera = supervisor.cameras[name]
+            if wanted is Rendition.VIDEO and camera.settings.codec != "h264":
+                wanted = Rendition.PAGE_VIDEO
+            viewer = camera.broadcast.subscribe(wanted, "sound" if sound else "page")
         except (KeyError, ValueError, TooManyViewers):
             await socket.close(1008)
         else:

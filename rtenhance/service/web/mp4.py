@@ -6,8 +6,8 @@ delay. Here a frame lasts for the gap before it, so it leaves at once and the ti
 
 from struct import pack
 
+from rtenhance.media.bitstream import is_parameter_set, units
 from rtenhance.service.contract import CLOCK_RATE, Packet, Sound, StreamFormat
-from rtenhance.service.h264 import is_parameter_set, units
 
 _FIRST_DURATION = CLOCK_RATE // 30
 _MAX_DURATION = CLOCK_RATE // 5  # a longer gap is cut short, or the player would lag by it

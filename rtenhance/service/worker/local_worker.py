@@ -20,6 +20,7 @@ from rtenhance.service.worker.priority import lower_thread_priority
 from rtenhance.service.worker.renditions import CameraFormat, RenditionSink
 from rtenhance.service.worker.tuner import Tuner
 from rtenhance.sinks.base import Sink
+from rtenhance.sinks.encoding import selection
 from rtenhance.sinks.muted import MutedSink
 from rtenhance.sinks.publish import PublishSink
 from rtenhance.sinks.virtualcam import VirtualCamera
@@ -51,9 +52,9 @@ def local_workers(cameras: int) -> WorkerFactory:
     return make
 
 
-def _open_output(text: str, sound: bool) -> Sink:
-    sink = VirtualCamera() if text.lower() == "virtualcam" else PublishSink(text)
-    return sink if sound else MutedSink(sink)
+def _open_output(text: str, settings: CameraSettings) -> Sink:
+    sink = VirtualCamera() if text.lower() == "virtualcam" else PublishSink(text, settings.encoding)
+    return sink if settings.sound else MutedSink(sink)
 
 
 class LocalWorker:
@@ -62,7 +63,7 @@ class LocalWorker:
     def __init__(self, name: str, settings: CameraSettings, deliver: Deliver) -> None:
         self._name = name
         self._settings = settings
-        self._known = CameraFormat(name, settings.threads)
+        self._known = CameraFormat(name, settings.threads, settings.encoding)
         self._renditions = {
             rendition: RenditionSink(rendition, self._known, deliver, settings.sound)
             for rendition in Rendition
@@ -73,10 +74,11 @@ class LocalWorker:
         self._snapping = threading.Lock()
         self._watching = threading.Thread(target=self._watch, name="supervise", daemon=True)
         try:
+            selection.check(settings.encoding, live=True)
             self._tuner = Tuner(name, settings, self._install, lambda: self._pipeline.latest)
             for number, output in enumerate(settings.outputs):
                 self._outputs.add(
-                    number, partial(_open_output, output.get_secret_value(), settings.sound)
+                    number, partial(_open_output, output.get_secret_value(), settings)
                 )
             self._assemble()
         except RtenhanceError as error:

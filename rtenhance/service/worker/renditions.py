@@ -2,15 +2,16 @@
 
 import math
 import threading
-from dataclasses import dataclass, field
+from collections import deque
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from time import monotonic
 from typing import Self
 
 import av
 
-from rtenhance.media import stream
-from rtenhance.service import h264
+from rtenhance.media import bitstream, stream
+from rtenhance.media.encoding import DEFAULT_ENCODING, Encoding
 from rtenhance.service.contract import CLOCK_RATE, Deliver, Packet, Rendition, StreamFormat
 from rtenhance.service.worker.pictures import JpegEncoder, frames_of, placeholder, side_by_side
 from rtenhance.service.worker.priority import lower_thread_priority
@@ -35,6 +36,7 @@ class CameraFormat:
 
     name: str
     threads: int | None = None
+    encoding: Encoding = DEFAULT_ENCODING
     frame: av.VideoFrame | None = None
     rate: Fraction | None = None
     sound: stream.SoundTrack | None = None
@@ -56,9 +58,10 @@ class RenditionSink(Sink):
         self._rendition = rendition
         self._known = known
         self._deliver = deliver
-        self._carries_sound = sound and rendition is Rendition.VIDEO
+        self._carries_sound = sound and rendition in (Rendition.VIDEO, Rendition.PAGE_VIDEO)
         self._lock = threading.Lock()
         self._encoder: VideoEncoder | JpegEncoder | None = None
+        self._times: deque[float] = deque()  # of the frames that hardware has yet to give back
         self._size: tuple[int, int] | None = None  # None until the camera has been seen
         self._sound: SoundEncoder | None = None
         self._stream_format: StreamFormat | None = None
@@ -146,20 +149,33 @@ class RenditionSink(Sink):
         fixed = self._rendition is Rendition.VIDEO and self._size is not None
         if self._encoder is None or (size != self._size and not fixed):
             self._encoder, self._size, self._stream_format = self._open(frame), size, None
+            self._times.clear()
         self._time = max(time, self._time + _MIN_STEP)
         if isinstance(self._encoder, JpegEncoder):
             self._asked = None
-            self._send_picture(self._encoder.encode(frame), keyframe=True)
+            self._send_picture(self._encoder.encode(frame), self._time, keyframe=True)
             return
+        self._times.append(self._time)
         for packet in self._encoder.encode(frame, self._keyframe_is_due()):
-            self._send_picture(bytes(packet), packet.is_keyframe)
+            if not self._times:  # after hours with no frame, the encoder adds some of its own
+                self._time += _MIN_STEP
+                self._times.append(self._time)
+            self._send_picture(bytes(packet), self._times.popleft(), packet.is_keyframe)
 
     def _open(self, frame: av.VideoFrame) -> VideoEncoder | JpegEncoder:
         if self._rendition.is_jpeg:
             return JpegEncoder(frame, _STREAM_QUANTISER)
-        known = self._known
+        known, encoding = self._known, self._known.encoding
+        if self._rendition is not Rendition.VIDEO:
+            bitrate = encoding.bitrate and encoding.bitrate * (1 + self._rendition.is_pair)
+            encoding = replace(encoding, codec="h264", bitrate=bitrate)
         return VideoEncoder(
-            frame, live=True, rate=known.rate, keyframe_seconds=math.inf, threads=known.threads
+            frame,
+            encoding,
+            live=True,
+            rate=known.rate,
+            keyframe_seconds=math.inf,
+            threads=known.threads,
         )
 
     def _keyframe_is_due(self) -> bool:
@@ -169,17 +185,19 @@ class RenditionSink(Sink):
             self._asked, self._keyframe_time = None, self._time
         return due
 
-    def _send_picture(self, data: bytes, keyframe: bool) -> None:
+    def _send_picture(self, data: bytes, time: float, keyframe: bool) -> None:
         assert self._encoder is not None
         if self._stream_format is None:
-            self._since = self._time
+            self._since = time
+            codec = "mjpeg" if isinstance(self._encoder, JpegEncoder) else self._encoder.codec
             self._stream_format = StreamFormat(
                 self._encoder.width,
                 self._encoder.height,
-                b"" if self._rendition.is_jpeg else h264.parameter_sets(data),
+                bitstream.parameter_sets(data, codec),
                 self._sound.format if self._sound else None,
+                codec,
             )
-        self._send(data, self._time, keyframe=keyframe)
+        self._send(data, time, keyframe=keyframe)
 
     def _play(self, time: float, frames: tuple[av.AudioFrame, ...]) -> None:
         if self._sound is not None and self._stream_format is not None:

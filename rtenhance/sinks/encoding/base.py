@@ -9,6 +9,7 @@ from av.container import OutputContainer
 from av.video.reformatter import ColorRange, Colorspace
 
 from rtenhance.media.clock import TIME_BASE
+from rtenhance.media.encoding import DEFAULT_ENCODING, Encoding
 from rtenhance.media.stream import FramePair, Image, Sound, StreamInfo
 from rtenhance.sinks.base import Sink
 from rtenhance.sinks.encoding.encoder import VideoEncoder
@@ -19,7 +20,7 @@ from rtenhance.sinks.file.stills import as_8_bit, flattened
 class EncodedSink(Sink):
     """A subclass opens the container. FFmpeg's errors pass through, for it to explain."""
 
-    codec = "h264"
+    encoding: Encoding = DEFAULT_ENCODING
     threads: int | None = None
     _info = StreamInfo()
     _encoder: VideoEncoder | None = None
@@ -37,7 +38,7 @@ class EncodedSink(Sink):
         if self._encoder is None or self._muxer is None:
             info = self._info
             self._encoder = VideoEncoder(
-                frame, live=info.live, rate=info.rate, threads=self.threads, codec=self.codec
+                frame, self.encoding, live=info.live, rate=info.rate, threads=self.threads
             )
             self._muxer = Muxer(self._open_container(), self._encoder, info.sound_tracks, info.tags)
         self._muxer.write_packets(self._encoder.encode(frame))

@@ -1,5 +1,7 @@
 """The video encoder behind every output."""
 
+import logging
+from contextlib import suppress
 from fractions import Fraction
 
 import av
@@ -8,7 +10,7 @@ from av.stream import Stream
 from av.video.frame import PictureType
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.media import hardware
+from rtenhance.media.bitstream import h264_level
 from rtenhance.media.clock import (
     DEFAULT_RATE,
     TIME_BASE,
@@ -18,104 +20,102 @@ from rtenhance.media.clock import (
     time_of,
 )
 from rtenhance.media.containers import MAX_SAMPLE
+from rtenhance.media.encoding import DEFAULT_ENCODING, MAX_BITRATE, Encoding
 from rtenhance.media.stream import Packet
+from rtenhance.sinks.encoding.ceiling import RateWatch, usual_bitrate
+from rtenhance.sinks.encoding.context import FAILURES, Context, VideoFormat
+from rtenhance.sinks.encoding.options import SOFTWARE, Request
+from rtenhance.sinks.encoding.packets import add_video_stream
+from rtenhance.sinks.encoding.selection import encoders_for
 from rtenhance.sinks.letterbox import Letterbox
 
-# For each codec, the encoders to try in order. Live settings give a packet for each frame at once.
-LIVE_OPTIONS = {
-    "h264_nvenc": {"preset": "p3", "tune": "ull", "zerolatency": "1", "delay": "0", "bf": "0"}
-    | {"rc": "vbr", "cq": "25", "b": "0", "forced-idr": "1"},
-    "libx264": {"preset": "ultrafast", "tune": "zerolatency", "crf": "23", "forced-idr": "1"}
-    # Brightened shadows show block edges, and this preset turns the deblocking filter off.
-    | {"x264-params": "deblock=0,0:scenecut=0"},
-    "libvpx-vp9": {"deadline": "realtime", "cpu-used": "8", "lag-in-frames": "0"}
-    | {"row-mt": "1", "crf": "32", "b": "0"},
-}
-FILE_OPTIONS = {
-    "h264_nvenc": {"preset": "p5", "rc": "vbr", "cq": "22", "b": "0", "forced-idr": "1"},
-    # Slower presets spend most of a job's time searching for motion in noise. The tools added here
-    # cost little, and win back part of the size. A fixed quantiser needs no look-ahead, and does
-    # not lavish bits on a still scene's grain as CRF does.
-    "libx264": {"preset": "ultrafast", "qp": "23", "forced-idr": "1"}
-    | {"x264-params": "deblock=0,0:cabac=1:8x8dct=1"},
-    "libvpx-vp9": {"deadline": "realtime", "cpu-used": "6", "row-mt": "1", "crf": "28", "b": "0"},
-}
-_SOFTWARE = {"h264": "libx264", "vp9": "libvpx-vp9"}
+log = logging.getLogger("rtenhance")
+
 _LIVE_KEYFRAME_SECONDS = 1.0
 FILE_KEYFRAME_SECONDS = 5.0
-# Keyframes are forced by time, since the frame rate may be unknown or change.
-MAX_GOP = 1200
 _MAX_GAP = 366 * 24 * 3600
-# Live: bits a second for each pixel. It bounds what noise can cost: 12 Mbit/s at 1080p.
-_PEAK_BITS = 6
-_MIN_PEAK = 2_000_000
 
 
 class VideoEncoder:
     """Encodes frames like `first`; others are letterboxed. Frames are only read.
 
-    H.264 packets are Annex B, with the parameter sets before every keyframe, so that one encoding
-    can feed any number of containers and viewers. Their times are the frames', made to rise.
+    H.264 and HEVC packets are Annex B, with the parameter sets before every keyframe, so that one
+    encoding can feed any number of containers and viewers. Their times are the frames', made to
+    rise.
     """
 
     def __init__(
         self,
         first: av.VideoFrame,
+        encoding: Encoding = DEFAULT_ENCODING,
         *,
         live: bool,
         rate: Fraction | None = None,
         keyframe_seconds: float | None = None,
         threads: int | None = None,
-        codec: str = "h264",
-        nvenc: bool = True,
     ) -> None:
-        self.codec = codec
+        self.codec = encoding.codec or "h264"
         self.rate = rate or DEFAULT_RATE
         self.time_base = TIME_BASE if live else fine_time_base(first.time_base)
-        self._box = Letterbox(first)
-        self.width, self.height = self._box.width, self._box.height
+        self._box = box = Letterbox(first)
+        self.width, self.height = box.width, box.height
+        colours = box.range, box.matrix, first.color_primaries, first.color_trc
+        self._format = VideoFormat(box.width, box.height, self.rate, self.time_base, *colours)
+        self._encoding, self._live, self._threads = encoding, live, threads
         self._clock = OutputClock(rate, longest_gap=_MAX_GAP)
+        self._rate_watch = RateWatch(float(self.rate)) if live else None
         self._keyframe_seconds = keyframe_seconds or (
             _LIVE_KEYFRAME_SECONDS if live else FILE_KEYFRAME_SECONDS
         )
         self._keyframe_time: Fraction | None = None
         self._shown: tuple[av.VideoFrame, Fraction] | None = None
         self._durations: dict[int | None, int] = {}
-        names = [_SOFTWARE[codec]]
-        if nvenc and codec == "h264" and hardware.nvenc_fault() is None:
-            names.insert(0, "h264_nvenc")
-        for self.name in names:
-            try:
-                self._context = self._open(first, live, threads)
-                return
-            except av.FFmpegError as error:  # a card has few sessions, and refuses tiny pictures
-                reason = error.strerror
-        raise RtenhanceError(f"cannot encode {self.width}x{self.height} video: {reason}")
+        self._untried = encoders_for(self.codec, encoding.hardware, live)
+        self._context = self._open_next()
 
-    def _open(self, first: av.VideoFrame, live: bool, threads: int | None) -> av.VideoCodecContext:
-        context = av.CodecContext.create(self.name, "w")
-        assert isinstance(context, av.VideoCodecContext)
-        context.width, context.height, context.pix_fmt = self.width, self.height, "yuv420p"
-        context.time_base, context.framerate = self.time_base, self.rate
-        context.sample_aspect_ratio = Fraction(1)
-        context.color_range, context.colorspace = self._box.range, self._box.matrix
-        context.color_primaries, context.color_trc = first.color_primaries, first.color_trc
-        context.gop_size = MAX_GOP
-        context.thread_count = threads or 0
-        context.thread_type = "SLICE" if live else "FRAME"
-        options = dict((LIVE_OPTIONS if live else FILE_OPTIONS)[self.name])
-        if live and self.codec == "h264":
-            peak = str(max(self.width * self.height * _PEAK_BITS, _MIN_PEAK))
-            options |= {"maxrate": peak, "bufsize": peak}
-        context.options = options
-        context.open()
-        return context
+    @property
+    def name(self) -> str:
+        """FFmpeg's name for the encoder in use."""
+        return self._context.name
+
+    def _open_next(self) -> Context:
+        """A card has few sessions, and refuses very small and very large pictures."""
+        while True:
+            name = next(self._untried)
+            try:
+                return self._open(name, float(self.rate))
+            except FAILURES as error:
+                self._give_up(name, error)
+
+    def _give_up(self, name: str, error: Exception) -> None:
+        reason = getattr(error, "strerror", None) or f"this FFmpeg lacks {name}"
+        failure = f"cannot encode {self.width}x{self.height} video with {name}: {reason}"
+        if name == SOFTWARE[self.codec]:
+            raise RtenhanceError(failure) from None
+        level = logging.DEBUG if self._encoding.hardware == "auto" else logging.WARNING
+        log.log(level, "%s; software is used", failure)
+
+    def _open(self, name: str, true_rate: float, level: int | None = None) -> Context:
+        """The encoder is always told the same rate, and its bitrates make up for the difference."""
+        wanted, usual = self._encoding, usual_bitrate(self.width, self.height, true_rate)
+        ceiling = wanted.bitrate or (usual if self._live else None)
+        scale = min(self.rate / true_rate, MAX_BITRATE / max(ceiling or 0, usual))
+        bitrates = ceiling and round(ceiling * scale), round(usual * scale)
+        request = Request(
+            self.codec,
+            self._live,
+            wanted.quality,
+            wanted.preset,
+            *bitrates,
+            self._threads,
+            ceiling,
+            level,
+        )
+        return Context(name, self._format, request)
 
     def add_to(self, container: OutputContainer) -> Stream:
         """A stream of `container` that takes this encoder's packets."""
-        stream = container.add_mux_stream(
-            self.codec, self.rate, width=self.width, height=self.height
-        )
+        stream = add_video_stream(container, self.codec, self.width, self.height, self.rate)
         # AVI stores a slot for every tick.
         stream.time_base = 1 / self.rate if container.format.name == "avi" else self.time_base
         return stream
@@ -131,11 +131,38 @@ class VideoEncoder:
         self._shown = frame, time
         own = stamp(self._box.fit(frame), time, self.time_base)
         since = None if self._keyframe_time is None else time - self._keyframe_time
-        if keyframe or since is None or since >= self._keyframe_seconds:
+        keyframe = keyframe or since is None or since >= self._keyframe_seconds
+        watch = self._rate_watch
+        new_rate = watch.assumed if watch and watch.changed(float(time), keyframe) else None
+        if keyframe or new_rate:
             own.pict_type = PictureType.I
             self._keyframe_time = time
         self._durations[own.pts] = own.duration or round(self._clock.step / self.time_base)
-        return self._timed(self._context.encode(own))
+        if since is None:
+            return self._timed(self._begin(own))
+        return self._timed((new_rate and self._reopen(own, new_rate)) or self._context.encode(own))
+
+    def _begin(self, first: av.VideoFrame) -> list[Packet]:
+        """Some hardware opens, and fails only when it is given a picture."""
+        while True:
+            try:
+                return self._context.encode(first)
+            except av.FFmpegError as error:
+                self._give_up(self.name, error)
+                self._context = self._open_next()
+
+    def _reopen(self, frame: av.VideoFrame, true_rate: float) -> list[Packet]:
+        """Go on from `frame` with a ceiling that suits this rate, if no decoder could tell."""
+        sets = self._context.parameter_sets
+        with suppress(av.FFmpegError):
+            fresh = self._open(
+                self.name, true_rate, h264_level(sets) if self.codec == "h264" else None
+            )
+            packets = fresh.encode(frame)
+            if packets and fresh.parameter_sets == sets:
+                stale, self._context = self._context, fresh
+                return stale.encode(None) + packets
+        return []
 
     def flush(self) -> list[Packet]:
         """The packets still held back. Nothing can be encoded afterwards."""

@@ -11,7 +11,7 @@ from av.container import OutputContainer
 from av.stream import Stream
 
 from rtenhance.media.stream import Packet, Sound, SoundTrack
-from rtenhance.sinks.encoding.packets import copy_packet
+from rtenhance.sinks.encoding.packets import copy_packet, describe
 from rtenhance.sinks.encoding.sound import sound_writer
 
 # Packets of sound kept while the encoder holds its first frames back: about a minute and a half.
@@ -45,6 +45,8 @@ class Muxer:
     def write_packets(self, packets: Iterable[Packet]) -> None:
         """Write video packets. They are left as they are, for other muxers."""
         for packet in packets:
+            if self._early is not None:
+                describe(self._video, bytes(packet))
             self._container.mux(self._in_order(copy_packet(packet, self._video)))
             if self._early is not None:
                 early, self._early = self._early, None

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rtenhance.errors import BadInput
 from rtenhance.media.containers import CONTAINERS
+from rtenhance.media.encoding import DEFAULT_ENCODING, Encoding
 from rtenhance.media.safe_writing import is_special, writing
 from rtenhance.media.stream import StreamInfo
 from rtenhance.sinks.base import Sink
@@ -15,7 +16,9 @@ from rtenhance.sinks.file.stills import FORMATS
 from rtenhance.sinks.file.videofile import VideoFileSink
 
 
-def open_file_sink(text: str, source: Path | None, info: StreamInfo) -> Sink:
+def open_file_sink(
+    text: str, source: Path | None, info: StreamInfo, encoding: Encoding = DEFAULT_ENCODING
+) -> Sink:
     """The sink for an output that is a file or a folder. `source` is the input, if it is either."""
     path = Path(text).expanduser()
     stills = None if source is None else source if source.is_dir() else source.parent
@@ -26,7 +29,7 @@ def open_file_sink(text: str, source: Path | None, info: StreamInfo) -> Sink:
         return FolderSink(path, stills)
     check_file(path, source)
     if path.suffix.lower() in CONTAINERS:
-        return RecordingSink(path) if info.live else VideoFileSink(path)
+        return (RecordingSink if info.live else VideoFileSink)(path, encoding)
     if source is not None and source.is_dir():
         raise BadInput(
             f"cannot write a folder of pictures to the one picture {path}: name a folder"

@@ -10,6 +10,7 @@ from av.container import OutputContainer
 
 from rtenhance.errors import RtenhanceError
 from rtenhance.media.containers import container_for
+from rtenhance.media.encoding import DEFAULT_ENCODING, Encoding
 from rtenhance.media.safe_writing import file_url, unused_name, writing
 from rtenhance.media.stream import FramePair, Sound
 from rtenhance.sinks.encoding.base import EncodedSink
@@ -20,10 +21,10 @@ _CHECK_SECONDS = 0.5
 
 
 class RecordingSink(EncodedSink):
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, encoding: Encoding = DEFAULT_ENCODING) -> None:
         self._path = path
         self._container = container_for(path)
-        self.codec = self._container.codec
+        self.encoding = encoding.carried_by(str(path), self._container.codecs)
         self._watch: int | None = None
         self._checked = 0.0
 

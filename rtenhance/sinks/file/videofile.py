@@ -7,6 +7,7 @@ import av
 from av.container import OutputContainer
 
 from rtenhance.media.containers import container_for
+from rtenhance.media.encoding import DEFAULT_ENCODING, Encoding
 from rtenhance.media.safe_writing import AtomicFile, file_url, unused_name, writing
 from rtenhance.media.stream import FramePair, Sound
 from rtenhance.sinks.encoding.base import EncodedSink
@@ -15,10 +16,10 @@ log = logging.getLogger("rtenhance")
 
 
 class VideoFileSink(EncodedSink):
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, encoding: Encoding = DEFAULT_ENCODING) -> None:
         self._path = path
         self._container = container_for(path)
-        self.codec = self._container.codec
+        self.encoding = encoding.carried_by(str(path), self._container.codecs)
         self._atomic_file = AtomicFile(path)
 
     def _open_container(self) -> OutputContainer:

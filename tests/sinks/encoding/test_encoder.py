@@ -3,7 +3,7 @@ import pytest
 from av.video.reformatter import ColorRange
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.media import hardware
+from rtenhance.sinks.encoding import selection
 from rtenhance.sinks.encoding.encoder import VideoEncoder
 from tests.support.clips import flat, luma_of
 
@@ -41,18 +41,10 @@ def test_encode_leaves_a_shared_frame_alone():
     assert (frame.pts, frame.time_base.denominator, frame.pict_type) == (2000, 1000, 0)
 
 
-def test_encoder_falls_back_when_nvenc_does_not_open(monkeypatch):
-    monkeypatch.setattr(hardware, "nvenc_fault", lambda: None)
-    frame = flat(50, size=(16, 16))  # too small for any card
-    encoder = VideoEncoder(frame, live=True)
-    assert encoder.name == "libx264"
-    assert len(decoded(encoder.encode(frame))) == 1
-
-
 @pytest.mark.gpu
 @pytest.mark.parametrize("live", [True, False])
 def test_encoder_uses_nvenc(live):
-    if fault := hardware.nvenc_fault():
+    if fault := selection.fault("h264_nvenc", "h264", live):
         pytest.skip(f"needs NVENC: {fault}")
     frame = flat(50, size=(640, 360))
     encoder = VideoEncoder(frame, live=live)
