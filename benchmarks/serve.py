@@ -118,16 +118,14 @@ def one_camera(options):
     with (
         RtspCamera(size=SIZE, rate=30, clip=options.clip) as camera,
         serving(camera, 1, dead) as (service, urls),
+        viewing(urls, camera, decodes=True) as (viewer,),
     ):
-        with viewing(urls, camera, decodes=True) as (viewer,):
-            start, end, cores = measured(service, options.seconds)
-            time.sleep(0.5)
-            joined = time.monotonic()
-            second = Viewer(urls[0], camera)
-            first_picture = until(lambda: second.frames)[0][0] - joined
-            second.leaving = True
-        time.sleep(0.3)
-        unwatched = measured(service, 1.5)[2]
+        start, end, cores = measured(service, options.seconds)
+        time.sleep(0.5)
+        joined = time.monotonic()
+        second = Viewer(urls[0], camera)
+        first_picture = until(lambda: second.frames)[0][0] - joined
+        second.leaving = True
     sent = set(range(int(start * 30), int(end * 30)))
     share = 100 * len(sent & {number for _, number, _ in viewer.frames}) / len(sent)
     ages = 1000 * np.array(viewer.ages(start, end))
@@ -137,7 +135,6 @@ def one_camera(options):
         Figure("  95th percentile of age", np.percentile(ages, 95), "ms", at_most=200),
         Figure("  a second viewer's first picture", 1000 * first_picture, "ms", at_most=1000),
         Figure("  cost with a viewer", cores, "cores"),
-        Figure("  cost with none", unwatched, "cores"),
     ]
 
 
@@ -189,6 +186,44 @@ def four_cameras(options):
     ]
 
 
+def grain(service, name):
+    """How much the top of the wall, which stands still, differs between two snapshots."""
+    first = service.snapshot(name).to_ndarray(format="gray").astype(float)
+    time.sleep(4.5)  # longer than any average over time
+    asked = time.monotonic()
+    second = service.snapshot(name)
+    waited = time.monotonic() - asked
+    rows = slice(SIZE[1] // 4, SIZE[1] * 2 // 5)
+    return (second.to_ndarray(format="gray") - first)[rows].std(), second, asked, waited
+
+
+def idle_cameras(options):
+    with (
+        RtspCamera(size=SIZE, rate=15, clip=options.clip) as camera,
+        serving(camera, 2) as (service, urls),
+    ):
+        with viewing(urls, camera):
+            watched = measured(service, options.seconds)[2]
+            watched_grain = grain(service, "camera0")[0]
+        time.sleep(4)
+        idle, report = measured(service, 2 * options.seconds)[2], service.report("camera0")
+        idle_grain, snapshot, asked, waited = grain(service, "camera0")
+        age = asked - camera.number(snapshot, asked + waited) / camera.rate
+        joined, viewer = time.monotonic(), Viewer(urls[1], camera, decodes=True)
+        shown, _, shown_age = until(lambda: viewer.frames)[0]
+        viewer.leaving = True
+    return [
+        Figure("An idle 720p15 camera: cost over a watched one's", 100 * idle / watched, "%", 15),
+        Figure("  its cost", idle / 2, "cores"),
+        Figure("  frames a second that it reports", report["fps"], at_least=14),
+        Figure("  a snapshot's grain over a watched one's", idle_grain / watched_grain, "×", 1.1),
+        Figure("  its age when it was asked for", 1000 * max(age, 0), "ms", at_most=200),
+        Figure("  the wait for it", 1000 * waited, "ms"),
+        Figure("  a new viewer's first picture", 1000 * (shown - joined), "ms", at_most=1000),
+        Figure("  its age", 1000 * shown_age, "ms"),
+    ]
+
+
 def twenty_viewers(options):
     with ExitStack() as held:
         camera = held.enter_context(RtspCamera(size=SIZE, rate=30, clip=options.clip))
@@ -223,7 +258,7 @@ def capacity(options):
         worst, best, age, _, _ = several_cameras(camera, crowd, options.seconds)
     found = fit if fit >= options.start else float("nan")
     return [
-        Figure("720p15 cameras that fit, a viewer each, with 95% of frames", found, at_least=4),
+        Figure("720p15 cameras that fit, a viewer each, with 95% of frames", found, at_least=7),
         Figure(f"Overloaded with {crowd}: frames of the worst", worst, "%"),
         Figure("  frames of the best", best, "%"),
         Figure("  median age", age, "ms"),
@@ -234,6 +269,7 @@ PARTS = {
     "rtsp": one_camera,
     "browser": in_the_browser,
     "four": four_cameras,
+    "idle": idle_cameras,
     "viewers": twenty_viewers,
     "capacity": capacity,
 }
@@ -245,7 +281,7 @@ def main():
     add("--only", action="append", choices=PARTS, help="by default all but capacity, which is slow")
     add("--clip", help="a video for the cameras to send; by default a dark, noisy wall")
     add("--seconds", type=float, default=6, help="of each measurement")
-    add("--start", type=int, default=4, help="the fewest cameras that capacity tries")
+    add("--start", type=int, default=7, help="the fewest cameras that capacity tries")
     add("--most", type=int, default=32, help="and the most")
     options = arguments.parse_args()
     parts = options.only or [name for name in PARTS if name != "capacity"]

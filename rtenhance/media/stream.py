@@ -1,7 +1,7 @@
 """What passes from a source, through the pipeline, to the sinks."""
 
 from dataclasses import dataclass, field
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from fractions import Fraction
 from pathlib import PurePath
 from time import monotonic
@@ -42,6 +42,23 @@ class StreamInfo:
     tags: tuple[tuple[str, str], ...] = ()  # a file's title, date and the like
 
 
+class Role(Enum):
+    """What a picture is for. All but the first are an idle camera's, and were `Undecoded` once."""
+
+    NEW = auto()
+    SAMPLE = auto()  # for the metrics, and for the enhancer to follow the light
+    HISTORY = auto()  # for the enhancer to average over; it may be older than the last sample
+    CAUGHT_UP = auto()  # the newest, after the history
+
+
+@dataclass(frozen=True, slots=True)
+class Undecoded:
+    """A frame has come from a camera that is idle."""
+
+    time: float
+    arrived: float
+
+
 @dataclass(frozen=True, slots=True)
 class SourceFrame:
     """One picture from a source.
@@ -56,6 +73,7 @@ class SourceFrame:
     decode_seconds: float = 0.0
     skipped: int = 0  # frames since the last one that were too stale to decode
     arrived: float = field(default_factory=monotonic)
+    role: Role = Role.NEW
 
 
 @dataclass(frozen=True, slots=True)

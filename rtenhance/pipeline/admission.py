@@ -7,15 +7,14 @@ from time import monotonic
 
 import av
 
-from rtenhance.media.stream import Sound, SourceFrame, Status
+from rtenhance.media.stream import Sound, SourceFrame, Status, Undecoded
 from rtenhance.pipeline.channel import STALE_SECONDS
+from rtenhance.sources.base import Item
 
 _ROUNDING_SECONDS = 1e-6
 
 
-def after_warm_up(
-    items: Iterable[SourceFrame | Sound | Status], warm_up: Callable[[SourceFrame], None]
-) -> Iterator[SourceFrame | Sound | Status]:
+def after_warm_up(items: Iterable[Item], warm_up: Callable[[SourceFrame], None]) -> Iterator[Item]:
     """A camera's items, timed from the first picture that is still fresh after `warm_up`.
 
     Loading kernels takes a moment and compiling them many seconds. A recording must not begin with
@@ -37,7 +36,7 @@ def after_warm_up(
             yield _earlier(item, origin) if origin else item
 
 
-def _earlier(item: SourceFrame | Sound, seconds: float) -> SourceFrame | Sound:
+def _earlier(item: SourceFrame | Sound | Undecoded, seconds: float) -> Item:
     time = item.time - seconds
     if (
         isinstance(item, SourceFrame)

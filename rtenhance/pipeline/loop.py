@@ -11,14 +11,14 @@ import av
 import numpy as np
 
 from rtenhance.enhancer import Enhancer
-from rtenhance.media.stream import FramePair, Sound, SourceFrame, State, Status
+from rtenhance.media.stream import FramePair, Role, Sound, SourceFrame, State, Status, Undecoded
 from rtenhance.pipeline.admission import TimeLimit, after_warm_up
 from rtenhance.pipeline.channel import Channel
 from rtenhance.pipeline.limits import RateLimit, SizeLimit
 from rtenhance.pipeline.meter import Meter, PipelineStats
 from rtenhance.pipeline.output_thread import EndReason, OutputThread
 from rtenhance.sinks.base import ReaderGone, Sink
-from rtenhance.sources.base import Source
+from rtenhance.sources.base import MAX_HISTORY, Item, Source
 
 _NOTICE_SECONDS = 0.2
 _STALL_SECONDS = 0.7
@@ -51,6 +51,10 @@ class Pipeline:
         self._time_limit = TimeLimit(duration)
         self._size_limit = SizeLimit(max_size)
         self._rate_limit = RateLimit(max_rate)
+        self._max_rate = max_rate
+        self._history_limit = RateLimit(max_rate)
+        self._undecoded_at = self._shown_at = -math.inf  # when the newest of each arrived
+        self._enhancer_lock = threading.Lock()
         self._meter = Meter()
         self._captured: Channel[SourceFrame | Sound | Status] = Channel(
             source.info.live, self._meter.dropped, 1 if source.info.stills else 4
@@ -132,6 +136,24 @@ class Pipeline:
     def stats(self) -> PipelineStats:
         return self._meter.read()
 
+    def idle(self) -> None:
+        """Let a camera do little more than keep its packets. `latest` is then only a sample."""
+        self.source.demand.idle = True
+
+    def wake(self, budget: float) -> None:
+        """Catch up, and spend about `budget` seconds on earlier frames, for a clean picture."""
+        demand, stats = self.source.demand, self.stats()
+        frame_seconds = (stats.decode_seconds + stats.enhance_seconds) / max(stats.frames_out, 1)
+        load = frame_seconds * stats.rate
+        demand.history = min(budget / load, MAX_HISTORY) if load else MAX_HISTORY
+        self._history_limit = RateLimit(self._max_rate)
+        demand.idle = False
+
+    @property
+    def is_current(self) -> bool:
+        """Whether `latest` is the camera's newest picture, as it is except around idling."""
+        return self._shown_at >= self._undecoded_at
+
     def _stop_timed_out(self) -> bool:
         return monotonic() - self._cut_short > _STALL_SECONDS
 
@@ -180,17 +202,23 @@ class Pipeline:
             except Exception as error:
                 self._fail(error)
 
-    def _admit(self, items: Iterable[SourceFrame | Sound | Status]) -> None:
+    def _admit(self, items: Iterable[Item]) -> None:
         for item in items:
             if self._stopping.is_set():
                 return
-            if isinstance(item, SourceFrame):
+            if isinstance(item, Undecoded):
+                self._undecoded_at = item.arrived
+                self._meter.undecoded(self._rate_limit.admits(item.time))
+            elif isinstance(item, SourceFrame):
                 if self._time_limit.first is None:
                     self._time_limit.first, self.has_picture = item.time, True
                 if self._time_limit.is_over(item.time):
                     return
                 self._meter.captured(item)
-                if self._rate_limit.admits(item.time):
+                if item.role is Role.HISTORY:  # it comes too fast for a live queue
+                    if self._history_limit.admits(item.time):
+                        self._enhanced(item)
+                elif item.role is not Role.NEW or self._rate_limit.admits(item.time):
                     self._captured.put(item)
             elif not self._time_limit.is_over(item.time):
                 self._captured.put(item)
@@ -213,20 +241,21 @@ class Pipeline:
             self._fail(error)
         self._end(EndReason.COMPLETE)
 
+    def _enhanced(self, source_frame: SourceFrame) -> FramePair:
+        image, time, enhancer = source_frame.image, source_frame.time, self.enhancer
+        with self._enhancer_lock:
+            start = monotonic()
+            if isinstance(image, av.VideoFrame):
+                image = self._size_limit.fit(image)
+            if enhancer is not None and self.source.info.stills:
+                enhancer.reset()
+            enhanced = image if enhancer is None else enhancer.process(image, time)
+        position = time - (self._time_limit.first or 0.0)
+        self._meter.enhanced(monotonic() - start, position, source_frame.role)
+        return FramePair(image, enhanced, time, source_frame.name, source_frame.arrived)
+
     def _process(self, source_frame: SourceFrame) -> None:
-        start = monotonic()
-        image, enhancer = source_frame.image, self.enhancer
-        if isinstance(image, av.VideoFrame):
-            image = self._size_limit.fit(image)
-        if enhancer is not None and self.source.info.stills:
-            enhancer.reset()
-        enhanced = image if enhancer is None else enhancer.process(image, source_frame.time)
-        pair = FramePair(
-            image, enhanced, source_frame.time, source_frame.name, source_frame.arrived
-        )
-        self._meter.enhanced(
-            monotonic() - start, source_frame.time - (self._time_limit.first or 0.0)
-        )
+        pair = self._enhanced(source_frame)
         returned = self._clock_offset is not None
         self._clock_offset = source_frame.time - source_frame.arrived
         self.latest = pair
@@ -234,7 +263,9 @@ class Pipeline:
             if returned:
                 self._meter.reconnected()
             self._announce(Status(State.LIVE))
-        self._send(pair)
+        if source_frame.role is not Role.SAMPLE:
+            self._shown_at = source_frame.arrived
+            self._send(pair)
 
     def _now(self) -> float | None:
         return None if self._clock_offset is None else monotonic() + self._clock_offset

@@ -5,7 +5,7 @@ from collections import deque
 from dataclasses import dataclass, replace
 from time import monotonic
 
-from rtenhance.media.stream import SourceFrame
+from rtenhance.media.stream import Role, SourceFrame
 
 _RECENT_SECONDS = 2.0
 _RECENT_FRAMES = 240
@@ -17,7 +17,7 @@ class PipelineStats:
     """Counts and seconds are totals since the start."""
 
     frames_in: int = 0
-    frames_out: int = 0  # enhanced and handed to the sinks
+    frames_out: int = 0  # enhanced
     frames_dropped: int = 0  # stale before they were enhanced; not those over the largest rate
     output_frames: int = 0  # summed over the sinks, like the next two
     output_dropped: int = 0
@@ -45,16 +45,24 @@ class Meter:
 
     def captured(self, source_frame: SourceFrame) -> None:
         with self._lock:
-            self._totals.frames_in += 1 + source_frame.skipped
+            self._totals.frames_in += (source_frame.role is Role.NEW) + source_frame.skipped
             self._totals.frames_dropped += source_frame.skipped
             self._totals.decode_seconds += source_frame.decode_seconds
 
-    def enhanced(self, seconds: float, position: float) -> None:
+    def undecoded(self, admitted: bool) -> None:
+        """An idle camera's rate is that at which it would be shown."""
+        with self._lock:
+            self._totals.frames_in += 1
+            if admitted:
+                self._recent.append(monotonic())
+
+    def enhanced(self, seconds: float, position: float, role: Role = Role.NEW) -> None:
         with self._lock:
             self._totals.frames_out += 1
             self._totals.enhance_seconds += seconds
             self._totals.position = position
-            self._recent.append(monotonic())
+            if role is Role.NEW:
+                self._recent.append(monotonic())
 
     def written(self, seconds: float, delay: float) -> None:
         with self._lock:

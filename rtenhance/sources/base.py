@@ -2,12 +2,30 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator
+from dataclasses import dataclass
+from functools import cached_property
 from threading import Event
 from typing import TypeAlias
 
-from rtenhance.media.stream import Sound, SourceFrame, Status, StreamInfo
+from rtenhance.media.stream import Sound, SourceFrame, Status, StreamInfo, Undecoded
 
-Items: TypeAlias = Generator[SourceFrame | Sound | Status, None, None]
+Item: TypeAlias = SourceFrame | Sound | Status | Undecoded
+Items: TypeAlias = Generator[Item, None, None]
+
+SAMPLE_SECONDS = 2.0  # between the pictures of an idle camera
+MAX_HISTORY = 3.0  # seconds; about twice the longest average that a method takes over time
+
+
+@dataclass(slots=True)
+class Demand:
+    """What is wanted of a camera. Any thread may change it.
+
+    While `idle`, it may give `Undecoded` for each frame, and a sample now and then. Afterwards it
+    gives up to `history` seconds of the frames that were passed over, and goes on as usual.
+    """
+
+    idle: bool = False
+    history: float = 0.0
 
 
 class Source(ABC):
@@ -16,6 +34,10 @@ class Source(ABC):
     label: str  # for messages: it never holds a password
     info: StreamInfo  # `live` and `stills` are fixed; the rest may change until the first frame
     skipped = 0  # files of a folder that could not be read, each with a warning
+
+    @cached_property
+    def demand(self) -> Demand:
+        return Demand()
 
     @abstractmethod
     def read(self, stop: Event) -> Items:

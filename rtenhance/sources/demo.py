@@ -5,8 +5,8 @@ from threading import Event
 from time import monotonic
 
 from rtenhance.demo.camera import NightScene
-from rtenhance.media.stream import SourceFrame, StreamInfo
-from rtenhance.sources.base import Items, Source
+from rtenhance.media.stream import Role, SourceFrame, StreamInfo, Undecoded
+from rtenhance.sources.base import SAMPLE_SECONDS, Items, Source
 
 RATE = 30
 _CLIP_SECONDS = 10.0
@@ -28,11 +28,28 @@ class DemoSource(Source):
 
     def read(self, stop: Event) -> Items:
         scene = NightScene(*self._size, RATE)
-        index, start = 0, monotonic()
-        while not stop.is_set() and (self.info.frames is None or index < self.info.frames):
+
+        def drawn(index: int, role: Role) -> SourceFrame:
             began = monotonic()
             frame = scene.frame(index)
-            yield SourceFrame(frame, index / RATE, decode_seconds=monotonic() - began)
+            return SourceFrame(frame, index / RATE, decode_seconds=monotonic() - began, role=role)
+
+        index, start = 0, monotonic()
+        sampled = unshown = 0  # the last frame that was drawn, and the first since one was shown
+        passed_over = False
+        while not stop.is_set() and (self.info.frames is None or index < self.info.frames):
+            if self.demand.idle:
+                yield Undecoded(index / RATE, monotonic())
+                if index - sampled >= SAMPLE_SECONDS * RATE:
+                    yield drawn(sampled := index, Role.SAMPLE)
+                passed_over = True
+            else:
+                history = round(self.demand.history * RATE) if passed_over else 0
+                yield from (
+                    drawn(i, Role.HISTORY) for i in range(max(index - history, unshown), index)
+                )
+                yield drawn(index, Role.NEW)
+                sampled, unshown, passed_over = index, index + 1, False
             index += 1
             if self.info.live:
                 index = max(index, int((monotonic() - start) * RATE))

@@ -5,7 +5,7 @@ import threading
 from collections import Counter
 from fractions import Fraction
 from functools import partial
-from time import monotonic
+from time import monotonic, sleep
 
 from rtenhance.backends.cpu.bands import usable_cores
 from rtenhance.enhancer import Enhancer
@@ -33,6 +33,9 @@ _TICK_SECONDS = 0.2
 # so the placeholder waits this long for a first attempt to succeed or fail.
 _FIRST_ATTEMPT_SECONDS = 4.0
 _STOP_SECONDS = 2.0
+# Seconds that an idle camera may spend on earlier frames, for a snapshot or for a new viewer.
+_SNAPSHOT_BUDGET, _VIEWER_BUDGET = 1.5, 0.15
+_WAKING_SECONDS = 4.0
 _SNAPSHOT_QUANTISER = 2
 _UNLIMITED = 1 << 16
 _TOTALS = (
@@ -72,6 +75,7 @@ class LocalWorker:
         self._earlier: Counter[str] = Counter()  # the totals of pipelines that have failed
         self._stopping = threading.Event()
         self._snapping = threading.Lock()
+        self._idling = threading.Lock()
         self._watching = threading.Thread(target=self._watch, name="supervise", daemon=True)
         try:
             selection.check(settings.encoding, live=True)
@@ -107,12 +111,14 @@ class LocalWorker:
             else:
                 sink.retired = True
                 self._outputs.remove(rendition)
+        self._idle_if_unwanted()
 
     def request_keyframe(self, rendition: Rendition) -> None:
         self._renditions[rendition].request_keyframe()
 
     def snapshot(self, original: bool) -> bytes | None:
         with self._snapping:  # a burst of requests takes one core at most
+            self._catch_up()
             if (pair := self._pipeline.latest) is None:
                 return None
             frame = frames_of(pair)[0 if original else 1]
@@ -148,6 +154,21 @@ class LocalWorker:
             },
         )
 
+    def _catch_up(self) -> None:
+        pipeline, deadline = self._pipeline, monotonic() + _WAKING_SECONDS
+        with self._idling:
+            pipeline.wake(_SNAPSHOT_BUDGET)
+        while pipeline.latest and not pipeline.is_current and monotonic() < deadline:
+            sleep(0.01)
+
+    def _idle_if_unwanted(self) -> None:
+        with self._idling:
+            pipeline = self._pipeline
+            if pipeline.latest and not (self._outputs.sinks() or self._snapping.locked()):
+                pipeline.idle()
+            elif pipeline.source.demand.idle:
+                pipeline.wake(_SNAPSHOT_BUDGET if self._snapping.locked() else _VIEWER_BUDGET)
+
     def _install(self, enhancer: Enhancer | None) -> None:
         self._pipeline.enhancer = enhancer
 
@@ -171,6 +192,7 @@ class LocalWorker:
         self._pipeline.start()
         restart_at, told = None, None
         while not self._stopping.wait(_TICK_SECONDS):
+            self._idle_if_unwanted()
             self._tend_renditions()
             if self._pipeline.status.state is not State.ENDED:
                 self._outputs.retry_failed()
@@ -210,7 +232,7 @@ class LocalWorker:
         for sink in self._outputs.sinks().values():
             try:
                 if isinstance(sink, RenditionSink) and pair is not None:
-                    sink.repeat(pair)
+                    sink.repeat(pair, pipeline.is_current)
                 elif isinstance(sink, RenditionSink):
                     sink.send_placeholder(
                         "Connecting to the camera" if untried else "Camera offline"

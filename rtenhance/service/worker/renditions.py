@@ -25,6 +25,7 @@ JPEG_RATE = 15  # a second at most: each costs ten times the bits of a video fra
 _MIN_KEYFRAME_GAP = 0.4  # so that a crowd of new viewers cannot make every frame one
 # A slow camera's last picture is sent again to a viewer who has waited so long.
 _REPEAT_AFTER = 0.25
+_REPEAT_STALE_AFTER = 0.7  # an idle camera's last sample, if it is that slow to catch up
 _SOUND_TIMEOUT = 1.5  # then silence stands in: players and muxers wait for a declared track
 _STREAM_QUANTISER = 5
 _MIN_STEP = 0.001
@@ -110,10 +111,12 @@ class RenditionSink(Sink):
                 self._heard = sound.time + self._from_source
                 self._play(self._heard, sound.frames)
 
-    def repeat(self, pair: stream.FramePair) -> None:
+    def repeat(self, pair: stream.FramePair, current: bool = True) -> None:
         """Answer a request for a keyframe that the camera's own frames have not."""
         asked = self._asked
-        if asked is not None and monotonic() - asked > _REPEAT_AFTER:
+        if asked is not None and monotonic() - asked > (
+            _REPEAT_AFTER if current else _REPEAT_STALE_AFTER
+        ):
             with self._lock:
                 if self._asked == asked:
                     self._show(pair, monotonic() + self._from_clock)

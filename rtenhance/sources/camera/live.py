@@ -6,18 +6,15 @@ from dataclasses import replace
 from threading import Event
 from time import monotonic
 
-import av
-
-from rtenhance.errors import BadInput
-from rtenhance.media.clock import TIME_BASE, time_of
 from rtenhance.media.connection_errors import Backoff, Stage, StreamError
-from rtenhance.media.stream import Packet, Sound, SourceFrame, State, Status, StreamInfo
+from rtenhance.media.stream import Sound, SourceFrame, State, Status, StreamInfo, Undecoded
 from rtenhance.sources.base import Items, Source
 from rtenhance.sources.camera.backlog import Arrival
 from rtenhance.sources.camera.connection import Address, Connection
+from rtenhance.sources.camera.decoding import Decoding
+from rtenhance.sources.camera.idle import Idler
 from rtenhance.sources.camera.timeline import Timeline
 from rtenhance.sources.conform import Conformer
-from rtenhance.sources.sound import SoundReader
 
 log = logging.getLogger("rtenhance")
 
@@ -27,8 +24,6 @@ PICTURE_TIMEOUT = 20.0
 # So a slow attempt is kept, and another starts beside it after this many seconds.
 _ATTEMPT_SECONDS = 2.0
 _TICK_SECONDS = 0.1
-# FFmpeg makes up their timestamps, at 25 frames a second.
-_UNTIMED_FORMATS = ("mpjpeg", "mjpeg", "h264", "hevc", "jpeg_pipe", "image2pipe")
 
 
 class LiveSource(Source):
@@ -91,14 +86,17 @@ class LiveSource(Source):
             for attempt in attempts:
                 attempt.leave()
 
-    def _play(self, connection: Connection, stop: Event) -> Iterator[SourceFrame | Sound]:
+    def _play(
+        self, connection: Connection, stop: Event
+    ) -> Iterator[SourceFrame | Sound | Undecoded]:
         """It returns when stopped, or at the end of a recording, which then plays again."""
         self._timeline.restart()
-        decoding = _Decoding(connection, self._conformer, self._timeline)
+        decoding = Decoding(connection, self._conformer, self._timeline)
         self.info = replace(self.info, sound_tracks=decoding.tracks)
+        idler = Idler(decoding, connection.backlog, self.demand)
         source_frames, last_shot = 0, monotonic()
         for arrival in self._arrivals(connection, stop):
-            for item in decoding.items(arrival):
+            for item in idler.items(arrival):
                 yield item
                 if isinstance(item, SourceFrame):
                     source_frames, last_shot = source_frames + 1, monotonic()
@@ -106,19 +104,21 @@ class LiveSource(Source):
             if arrival is not None and arrival.time - last_shot > PICTURE_TIMEOUT:
                 advice = "have the camera send a keyframe every second or two"
                 raise StreamError(Stage.FRAME, "its video cannot be decoded", advice)
+        if not stop.is_set():
+            held = decoding.items(None)
+            source_frames += len(held)
+            yield from () if self.demand.idle else held
         if not (stop.is_set() or (connection.recording and source_frames)):
             raise connection.failure or StreamError(Stage.FRAME, "the stream ended")
 
     def _arrivals(self, connection: Connection, stop: Event) -> Iterator[Arrival | None]:
-        """Each packet, then None at the end. The watchdog counts packets, not frames."""
+        """Each packet, or None after a pause. The watchdog counts packets, not frames."""
         backlog, patience = connection.backlog, self._address.stall_seconds
         while not stop.is_set():
             ended = backlog.ended
             arrival = backlog.get(_TICK_SECONDS)
-            if arrival is not None:
-                yield arrival
-            elif ended:
-                yield None
+            yield arrival
+            if arrival is None and ended:
                 return
             if not backlog.ended and monotonic() - connection.heard > patience:
                 advice = "check its cable or signal"
@@ -130,56 +130,3 @@ class LiveSource(Source):
             self._complaint = None
             self._backoff.reset()
             log.info("%s is live", self.label)
-
-
-class _Decoding:
-    """One connection's decoders. A damaged packet costs only itself."""
-
-    def __init__(self, connection: Connection, conformer: Conformer, timeline: Timeline) -> None:
-        self._backlog = connection.backlog
-        self._decoder = connection.video.codec_context
-        self._aspect = connection.video.sample_aspect_ratio
-        self._timed = connection.recording or connection.format not in _UNTIMED_FORMATS
-        self._sound = None if connection.sound is None else SoundReader(connection.sound)
-        self.tracks = () if self._sound is None else (self._sound.track,)
-        self._conformer = conformer
-        self._timeline = timeline
-
-    def items(self, arrival: Arrival | None) -> list[SourceFrame] | list[Sound]:
-        """What a packet holds, or with None, what the decoder still holds."""
-        if arrival is None:
-            return self._source_frames(None, monotonic())
-        if arrival.is_video:
-            return self._source_frames(arrival.packet, arrival.time)
-        sound = self._sound.read(arrival.packet) if self._sound else None
-        time = None if sound is None else self._timeline.place_sound(sound.time, arrival.time)
-        return [] if sound is None or time is None else [replace(sound, time=time)]
-
-    def _source_frames(self, packet: Packet | None, arrived: float) -> list[SourceFrame]:
-        start = monotonic()
-        try:
-            frames = [
-                frame
-                for decoded in self._decoder.decode(packet)
-                for frame in self._conformer.push(
-                    decoded, self._aspect or self._decoder.sample_aspect_ratio
-                )
-            ]
-        except av.FFmpegError:
-            return []
-        except BadInput as error:
-            raise StreamError(Stage.FRAME, str(error)) from None
-        return [
-            self._source_frame(frame, arrived, (monotonic() - start) / len(frames))
-            for frame in frames
-        ]
-
-    def _source_frame(self, frame: av.VideoFrame, arrived: float, seconds: float) -> SourceFrame:
-        stamp = time_of(frame) if self._timed else None
-        time = self._timeline.place(None if stamp is None else float(stamp), arrived)
-        pts = round(time / TIME_BASE)
-        frame.pts, frame.time_base, frame.duration = pts, TIME_BASE, 0
-        skipped = self._backlog.take_skipped()
-        return SourceFrame(
-            frame, frame.time, decode_seconds=seconds, skipped=skipped, arrived=arrived
-        )

@@ -53,6 +53,10 @@ class Timeline:
             self._stamp, self._offset = stamp, time - stamp
         return self._last
 
+    def time_at(self, arrived: float) -> float:
+        """The time by the wall clock alone, for a frame that no output gets."""
+        return 0.0 if self._origin is None else arrived - self._origin
+
     def place_sound(self, stamp: float, arrived: float) -> float | None:
         """The time of a packet of sound, in step with the frames; None before the first frame."""
         if self._origin is None or self._started is None:

@@ -68,11 +68,25 @@ def is_picture(frame):
 
 def test_local_worker_encodes_nothing_without_a_viewer(dark_camera):
     with running(dark_camera.url) as camera:
-        until(lambda: camera.worker.status().frames_out > 3)
+        until(lambda: camera.worker.status().frames_in > 3)
         assert camera.worker.status().stage_seconds["encode"] == 0
         watcher = FrameDifference(camera)
         watcher.until(is_picture)
         until(lambda: camera.worker.status().stage_seconds["encode"] > 0)
+
+
+def test_idle_camera_counts_every_frame_and_is_current_when_asked():
+    with RtspCamera(rate=10) as source, running(source.url, max_fps=5) as camera:
+        status = camera.worker.status
+        until(lambda: status().frames_in > status().frames_out + 30)
+        assert (status().state, status().frames_dropped) == ("live", 0)
+        until(lambda: status().fps == pytest.approx(5, abs=1))
+        assert status().brightness_out > status().brightness_in
+        asked = int(time.monotonic() * source.rate)
+        assert source.number(decode_jpeg(camera.worker.snapshot(False))) >= asked - 3
+        until(lambda: camera.worker._pipeline.source.demand.idle)
+        asked = int(time.monotonic() * source.rate)
+        FrameDifference(camera).until(lambda frame: source.number(frame) > asked)
 
 
 def test_local_worker_viewer_rides_out_an_outage_and_a_change_of_size(cable):
@@ -193,6 +207,7 @@ def test_tune_keeps_the_old_method_while_the_new_one_is_slow_or_fails(dark_camer
 
     monkeypatch.setattr(Enhancer, "process", stuck)
     with running(dark_camera.url) as camera:
+        FrameDifference(camera)
         camera.retune({"method": "gamma"})
         before = camera.worker.status().frames_out
         until(lambda: camera.worker.status().frames_out > before + 3)

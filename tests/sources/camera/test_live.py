@@ -234,7 +234,7 @@ def test_live_source_rides_out_a_lost_h265_keyframe(monkeypatch):
 
 def test_live_source_gives_up_on_packets_that_never_make_a_picture(monkeypatch):
     """The short watchdog counts packets, so it stays quiet."""
-    monkeypatch.setattr(live._Decoding, "_source_frames", lambda *_: [])
+    monkeypatch.setattr(live.Decoding, "_source_frames", lambda *_: [])
     monkeypatch.setattr(live, "PICTURE_TIMEOUT", 1.5)
     monkeypatch.setattr(network.NetworkAddress, "stall_seconds", 1.0)
     with MjpegCamera() as camera:
