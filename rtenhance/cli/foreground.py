@@ -15,8 +15,8 @@ import typer
 from rtenhance.cli import startup
 from rtenhance.cli.messages import release_notices
 from rtenhance.cli.progress import figures, fraction_done, progress
-from rtenhance.enhancer import Enhancer
 from rtenhance.pipeline import Pipeline
+from rtenhance.pipeline.first_start import LiveEnhancer
 from rtenhance.sinks.base import Sink
 from rtenhance.sinks.dispatch import is_path
 from rtenhance.sources.base import Source
@@ -76,13 +76,14 @@ def open_interruptibly(opening: Callable[[], Source]) -> Source:
 
 def run_in_foreground(
     source: Source,
-    enhancer: Enhancer,
+    enhancer: LiveEnhancer,
     outputs: dict[str, Sink],
     duration: float | None,
     name_files: bool = True,
 ) -> None:
     """Run to the end. A signal is the usual end of a camera's run, but cuts a file's job short."""
     window = cast("Window | None", outputs.get("window"))
+    enhancer.live = source.info.live
     pipeline = Pipeline(
         source, enhancer, outputs.values(), duration=None if source.info.stills else duration
     )

@@ -11,7 +11,7 @@ from rtenhance.media import encoding
 from rtenhance.methods import method_class, names
 
 if TYPE_CHECKING:
-    from rtenhance.enhancer import Enhancer
+    from rtenhance.pipeline.first_start import LiveEnhancer
 
 
 def positive_seconds(seconds: float | None) -> float | None:
@@ -156,7 +156,7 @@ def enhancer_arguments(
 
 def make_enhancer(
     method: str, backend: str, strength: float, threads: int | None, settings: list[str] | None
-) -> "Enhancer":
-    from rtenhance.enhancer import Enhancer
+) -> "LiveEnhancer":
+    from rtenhance.pipeline.first_start import LiveEnhancer
 
-    return Enhancer(**enhancer_arguments(method, backend, strength, threads, settings))
+    return LiveEnhancer(**enhancer_arguments(method, backend, strength, threads, settings))

@@ -5,20 +5,26 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import monotonic
 
+from rtenhance.backends.cpu import compilation
 from rtenhance.media.stream import State
 from rtenhance.pipeline import Pipeline
+from rtenhance.pipeline.first_start import LiveEnhancer
 
 _REFRESH_SECONDS = 0.2
 
 
 def figures(pipeline: Pipeline) -> str:
     stats, status = pipeline.stats(), pipeline.status
+    if compilation.state.under_way and not pipeline.source.info.live:
+        return f"compiling kernels: {compilation.state.done} done"
     if status.state in (State.CONNECTING, State.DOWN):
         return status.reason or "starting"
     figures = f"{stats.frames_out} frames, {stats.rate:.0f} fps"
     if pipeline.source.info.live:
         dropped = stats.frames_dropped + stats.output_dropped
         figures += f", {stats.delay * 1000:.0f} ms delay, {dropped} dropped"
+    if isinstance(pipeline.enhancer, LiveEnhancer) and pipeline.enhancer.compiling:
+        figures += "; only brightened while kernels compile"
     return figures
 
 

@@ -17,7 +17,7 @@ from rtenhance.media.encoding import Encoding
 from rtenhance.media.urls import redact
 
 if TYPE_CHECKING:
-    from rtenhance.enhancer import Enhancer
+    from rtenhance.pipeline.first_start import LiveEnhancer
 
 EXAMPLES = """
 rtenhance run 0                         # a webcam, in a window
@@ -110,7 +110,7 @@ def run(
 def _run_one(
     text: str,
     outputs: list[str] | None,
-    enhancer: "Enhancer",
+    enhancer: "LiveEnhancer",
     duration: float | None,
     encoding: Encoding,
 ) -> int:

@@ -82,6 +82,7 @@ class Status:
     width: int | None = None
     height: int | None = None
     has_sound: bool = False
+    compiling: bool = False
     backend: str | None = None
     fps: float = 0.0
     delay: float = 0.0  # seconds from a frame's arrival until it is encoded

@@ -23,6 +23,7 @@ class Report(BaseModel):
     method: str
     strength: float
     parameters: dict[str, Any]
+    compiling: bool = Field(description="The method is not ready, and the picture is not yet its")
     backend: str | None
     width: int | None
     height: int | None

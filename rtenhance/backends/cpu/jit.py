@@ -1,15 +1,13 @@
 """How our kernels are compiled."""
 
-import logging
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
 from typing import Any, cast
 
 import numba
 import numpy as np
 from numba.core import event
 
+from rtenhance.backends.cpu import compilation
 from rtenhance.backends.cpu.disk_cache import DiskCache
 
 # Fused and reordered arithmetic, but NaN and infinity keep their meaning.
@@ -25,8 +23,10 @@ f32 = np.float32
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a function that Python calls, and keep the machine code on disk."""
     compiled = numba.njit(**_OPTIONS)(function)
-    with suppress(RuntimeError):  # no folder can be written: compile in every process instead
+    try:
         compiled._cache = DiskCache(function)
+    except RuntimeError:  # no folder can be written: compile in every process instead
+        compilation.state.is_saved = False
     return cast(Callable[..., Any], compiled)
 
 
@@ -49,18 +49,18 @@ def padded(plane: np.ndarray) -> np.ndarray:
     return np.lib.stride_tricks.as_strided(plane, shape, plane.strides)
 
 
-@cache
-def _announce() -> None:
-    logging.getLogger("rtenhance").info("Compiling kernels for this processor; this happens once.")
+def _is_ours(happening: Any) -> bool:
+    return bool(happening.data["dispatcher"].py_func.__module__.startswith("rtenhance."))
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].py_func.__module__.startswith("rtenhance."):
-            _announce()
+class _Listener(event.Listener):  # type: ignore[misc]
+    def on_start(self, happening: Any) -> None:
+        if _is_ours(happening):
+            compilation.started()
 
-    def on_end(self, ended: Any) -> None:
-        """The start of the first compilation is all that a user needs to hear of."""
+    def on_end(self, happening: Any) -> None:
+        if _is_ours(happening):
+            compilation.ended()
 
 
-event.register("numba:compile", _CompileNotice())
+event.register("numba:compile", _Listener())

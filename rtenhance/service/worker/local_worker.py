@@ -138,6 +138,7 @@ class LocalWorker:
             width=seen.width if seen else None,
             height=seen.height if seen else None,
             has_sound=self._settings.sound and bool(pipeline.source.info.sound_tracks),
+            compiling=self._tuner.compiling,
             backend=self._tuner.enhancer.backend,
             fps=stats.rate if pair else 0.0,
             delay=stats.delay if pair and self._outputs.sinks() else 0.0,

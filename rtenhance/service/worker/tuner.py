@@ -4,8 +4,8 @@ import logging
 import threading
 from collections.abc import Callable
 
-from rtenhance.enhancer import Enhancer
 from rtenhance.media.stream import FramePair
+from rtenhance.pipeline.first_start import LiveEnhancer
 from rtenhance.service.settings import CameraSettings, Tuning
 
 log = logging.getLogger(__name__)
@@ -20,7 +20,7 @@ class Tuner:
         self,
         name: str,
         settings: CameraSettings,
-        install: Callable[[Enhancer | None], None],
+        install: Callable[[LiveEnhancer | None], None],
         latest: Callable[[], FramePair | None],
     ) -> None:
         self.problem: str | None = None
@@ -32,6 +32,10 @@ class Tuner:
         self.enhancer = self._make(self._wanted)
         self._preparing = False
         self._lock = threading.RLock()
+
+    @property
+    def compiling(self) -> bool:
+        return self._preparing or self.enhancer.compiling
 
     def tune(self, tuning: Tuning) -> None:
         with self._lock:
@@ -48,9 +52,9 @@ class Tuner:
             self.enhancer.strength = self._wanted.strength
             self._install(self.enhancer if self._wanted.enhance else None)
 
-    def _make(self, tuning: Tuning) -> Enhancer:
+    def _make(self, tuning: Tuning) -> LiveEnhancer:
         backend, threads = self._settings.backend, self._settings.threads
-        return Enhancer(tuning.method, backend, threads=threads, **tuning.parameters)
+        return LiveEnhancer(tuning.method, backend, threads=threads, **tuning.parameters)
 
     def _prepare(self) -> None:
         while True:
@@ -58,8 +62,9 @@ class Tuner:
             try:
                 enhancer = self._make(tuning)
                 if (pair := self._latest()) is not None:
-                    for _ in range(2):  # some kernels wait for a second frame
+                    for _ in range(2):  # the first may be only brightened
                         enhancer.process(pair.original, pair.time)
+                        enhancer.wait_for_kernels()
                     enhancer.reset()
             except Exception as error:
                 enhancer, problem = None, f"cannot change to {tuning.method}: {error}"

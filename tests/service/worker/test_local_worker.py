@@ -26,6 +26,7 @@ def running(source, state="live", **settings):
     camera.worker.start()
     try:
         until(lambda: camera.worker.status().state == state)
+        until(lambda: not camera.worker.status().compiling)
         yield camera
     finally:
         camera.worker.stop()
