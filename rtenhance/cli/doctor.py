@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 
 from rtenhance import __version__
+from rtenhance.cli import options
+from rtenhance.sources.options import DEFAULT_TIMEOUT, Transport
 
 _NAME_WIDTH = 13
 
@@ -33,6 +35,8 @@ def doctor(
         str | None,
         typer.Argument(metavar="[SOURCE]", help="A camera or file to try, step by step."),
     ] = None,
+    transport: options.RtspTransport = Transport.AUTO,
+    timeout: options.Timeout = DEFAULT_TIMEOUT,
 ) -> None:
     """Show what works on this machine, or why a source fails.
 
@@ -41,7 +45,8 @@ def doctor(
     if source is not None:
         from rtenhance.doctor.diagnosis import diagnose
 
-        raise typer.Exit(0 if _show(diagnose(source)) else 1)
+        steps = diagnose(source, options.input_options(transport, timeout))
+        raise typer.Exit(0 if _show(steps) else 1)
 
     from rtenhance.doctor import inventory
 

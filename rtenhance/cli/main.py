@@ -15,7 +15,7 @@ from rtenhance.cli import bench, compare, demo, doctor, methods, run, serve
 from rtenhance.cli.help import Command
 from rtenhance.cli.messages import say, show_log
 from rtenhance.errors import RtenhanceError
-from rtenhance.media.urls import MASK
+from rtenhance.media.redaction import MASK
 
 app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
 for _function, _examples in (

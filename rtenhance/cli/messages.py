@@ -4,13 +4,18 @@ import logging
 import sys
 from contextlib import suppress
 
-from rtenhance.media.urls import redact
+from rtenhance.media.redaction import mask_logins, redact_line
 
 
 def say(message: str) -> None:
+    """For an error or a warning, which may quote anything."""
+    _write(redact_line(message))
+
+
+def _write(line: str) -> None:
     # The stream is looked up each time, as a progress bar stands in for it while it shows.
     with suppress(AttributeError, OSError, ValueError):  # nobody is listening
-        sys.stderr.write(redact(message) + "\n")
+        sys.stderr.write(line + "\n")
         sys.stderr.flush()
 
 
@@ -21,7 +26,7 @@ class _Handler(logging.Handler):
         if record.levelno >= logging.WARNING:
             say(f"warning: {record.getMessage()}")
         elif self.held is None:
-            say(record.getMessage())
+            _write(mask_logins(record.getMessage()))
         else:
             self.held.append(record.getMessage())
 
@@ -44,4 +49,4 @@ def hold_notices() -> None:
 def release_notices() -> None:
     held, _HANDLER.held = _HANDLER.held, None
     for message in held or ():
-        say(message)
+        _write(mask_logins(message))

@@ -9,6 +9,13 @@ from rtenhance.cli import completion
 from rtenhance.errors import BadInput
 from rtenhance.media import encoding
 from rtenhance.methods import method_class, names
+from rtenhance.sources.options import (
+    DEFAULT_TIMEOUT,
+    MAX_TIMEOUT,
+    InputOptions,
+    Transport,
+    parse_aspect,
+)
 
 if TYPE_CHECKING:
     from rtenhance.pipeline.first_start import LiveEnhancer
@@ -18,6 +25,21 @@ def positive_seconds(seconds: float | None) -> float | None:
     if seconds is not None and not 0 < seconds < math.inf:
         raise typer.BadParameter("it must be a number of seconds above 0")
     return seconds
+
+
+def _checked_timeout(seconds: float) -> float:
+    if not 0 < seconds <= MAX_TIMEOUT:
+        raise typer.BadParameter(f"it must be a number of seconds above 0, up to {MAX_TIMEOUT:g}")
+    return seconds
+
+
+def _checked_aspect(text: str | None) -> str | None:
+    try:
+        if text is not None:
+            parse_aspect(text)
+    except BadInput as error:
+        raise typer.BadParameter(str(error)) from None
+    return text
 
 
 Method = Annotated[
@@ -133,6 +155,43 @@ def make_encoding(
         None if preset is None else encoding.check_preset(preset),
         encoding.check_hardware(hardware),
     )
+
+
+RtspTransport = Annotated[
+    Transport,
+    typer.Option(
+        "--transport",
+        metavar="auto|tcp|udp",
+        case_sensitive=False,
+        help="How an RTSP camera sends its video. auto tries TCP, and then UDP.",
+    ),
+]
+Timeout = Annotated[
+    float,
+    typer.Option(
+        "--timeout",
+        metavar="SECONDS",
+        callback=_checked_timeout,
+        help="How long a camera may take to answer.",
+    ),
+]
+Aspect = Annotated[
+    str | None,
+    typer.Option(
+        "--aspect",
+        metavar="WIDTH:HEIGHT",
+        callback=_checked_aspect,
+        help="The true shape of video that comes out squeezed, such as 16:9.",
+    ),
+]
+
+
+def input_options(
+    transport: Transport = Transport.AUTO,
+    timeout: float = DEFAULT_TIMEOUT,
+    aspect: str | None = None,
+) -> InputOptions:
+    return InputOptions(transport, timeout, None if aspect is None else parse_aspect(aspect))
 
 
 def parse_settings(settings: list[str] | None) -> dict[str, str]:

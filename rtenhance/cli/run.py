@@ -4,6 +4,7 @@ import logging
 import os
 import shlex
 import signal
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,10 +12,11 @@ import typer
 
 from rtenhance.cli import options, startup
 from rtenhance.cli.demo import demo_source
-from rtenhance.cli.messages import hold_notices
+from rtenhance.cli.messages import hold_notices, release_notices
 from rtenhance.errors import BadInput, RtenhanceError
 from rtenhance.media.encoding import Encoding
 from rtenhance.media.urls import redact
+from rtenhance.sources.options import DEFAULT_TIMEOUT, InputOptions, Transport
 
 if TYPE_CHECKING:
     from rtenhance.pipeline.first_start import LiveEnhancer
@@ -30,12 +32,22 @@ rtenhance run rtsp://camera.example/live -o night.mp4 --duration 60
 """
 
 
+@dataclass(frozen=True, slots=True)
+class _Choices:
+    """What holds for every job of one command."""
+
+    reading: InputOptions
+    encoding: Encoding
+    duration: float | None
+    overwrite: bool
+
+
 def run(
     source: Annotated[
         str,
         typer.Argument(
             metavar="SOURCE",
-            help="A webcam's number or device, an rtsp:// or http:// URL, a video, a picture, "
+            help="A webcam's number or device, a camera's URL, a video, a picture, "
             "a folder, - for standard input, or demo.",
         ),
     ],
@@ -46,6 +58,12 @@ def run(
     settings: options.Settings = None,
     threads: options.Threads = None,
     duration: options.Duration = None,
+    transport: options.RtspTransport = Transport.AUTO,
+    timeout: options.Timeout = DEFAULT_TIMEOUT,
+    aspect: options.Aspect = None,
+    no_overwrite: Annotated[
+        bool, typer.Option("--no-overwrite", help="Never replace a file that exists.")
+    ] = False,
     codec: options.Codec = None,
     quality: options.Quality = None,
     bitrate: options.Bitrate = None,
@@ -71,6 +89,9 @@ def run(
     With no -o, it is shown in a window.
     """
     encoding = options.make_encoding(codec, quality, bitrate, preset, hardware)
+    reading = options.input_options(transport, timeout, aspect)
+    reading = replace(reading, hardware_decoding=encoding.hardware != "off")
+    choices = _Choices(reading, encoding, duration, not no_overwrite)
     if cluster is None:
         startup.tune_process()
     from rtenhance.sources.dispatch import local_path
@@ -80,53 +101,72 @@ def run(
         if path is None or not outputs:
             raise BadInput("--cluster takes a file or folder and -o; for cameras, see `serve`")
         arguments = options.enhancer_arguments(method, backend, strength, threads, settings)
-        _run_on_cluster(path, outputs, cluster, chunk_seconds, arguments, duration, encoding)
+        _run_on_cluster(path, outputs, cluster, chunk_seconds, arguments, choices)
         return
     if chunk_seconds is not None:
         raise BadInput("--chunk-seconds goes with --cluster")
     hold_notices()
     enhancer = options.make_enhancer(method, backend, strength, threads, settings)
-    if path is None or not outputs or not path.is_dir():
-        _run_one(source, outputs, enhancer, duration, encoding)
-        return
+    if path is not None and path.is_dir():
+        _run_folder(source, outputs, enhancer, choices)
+    else:
+        _run_one(source, outputs, enhancer, choices)
+
+
+def _run_folder(
+    text: str, outputs: list[str] | None, enhancer: "LiveEnhancer", choices: _Choices
+) -> None:
     from rtenhance.pipeline.folder_jobs import jobs_for
 
-    failed = 0
-    for job in jobs_for(path, outputs):
+    log, failed = logging.getLogger("rtenhance"), 0
+    outputs = outputs or []
+    for job in jobs_for(Path(text), outputs):
+        if job.outputs is outputs:  # the only job
+            skipped = _run_one(text, outputs, enhancer, choices)
+            failed += skipped if outputs else 0
+            continue
+        wanted = [each for each in job.outputs if choices.overwrite or not os.path.isfile(each)]
+        for kept in sorted({*job.outputs} - {*wanted}):
+            log.info("Kept the existing %s", kept)
         enhancer.reset()
         try:
-            failed += _run_one(
-                os.path.join(os.curdir, job.source), job.outputs, enhancer, duration, encoding
-            )
+            if wanted:
+                failed += _run_one(os.path.join(os.curdir, job.source), wanted, enhancer, choices)
         except BadInput as error:
-            if job.outputs is outputs:  # the only job
-                raise
             failed += 1  # one bad file in a folder must not cost the rest
-            logging.getLogger("rtenhance").warning("%s", error)
+            log.warning("%s", error)
+    release_notices()
     if failed:
-        raise RtenhanceError(f"not all of {source} could be enhanced: see the warnings above")
+        raise RtenhanceError(f"not all of {text} could be enhanced: see the warnings above")
 
 
 def _run_one(
-    text: str,
-    outputs: list[str] | None,
-    enhancer: "LiveEnhancer",
-    duration: float | None,
-    encoding: Encoding,
+    text: str, outputs: list[str] | None, enhancer: "LiveEnhancer", choices: _Choices
 ) -> int:
     """It returns how many of a folder's files were skipped."""
     from rtenhance.cli.foreground import open_interruptibly, run_in_foreground
-    from rtenhance.sinks.dispatch import open_sinks
+    from rtenhance.sinks.dispatch import is_path, open_sinks
     from rtenhance.sources.dispatch import open_source, source_file
 
+    duration = choices.duration
     if text == "demo":
         source = demo_source(outputs or ["window"], duration)
     else:
-        source = open_interruptibly(lambda: open_source(text))
+        watched = duration is not None or not outputs or not all(map(is_path, outputs))
+        reading = replace(choices.reading, poll_snapshots=watched)
+        source = open_interruptibly(lambda: open_source(text, reading))
+    if (
+        choices.reading.aspect
+        and (text == "demo" or source.info.stills)
+        and not os.path.isdir(text)
+    ):
+        raise BadInput("--aspect is for a camera or a video")
     if not outputs:
         _need_display(text, source.info.stills)
         outputs = ["window"]
-    sinks = open_sinks(outputs, source.label, source.info, source_file(text), encoding)
+    sinks = open_sinks(
+        outputs, source.label, source.info, source_file(text), choices.encoding, choices.overwrite
+    )
     run_in_foreground(source, enhancer, dict(zip(outputs, sinks, strict=True)), duration)
     return source.skipped
 
@@ -137,8 +177,7 @@ def _run_on_cluster(
     address: str,
     chunk_seconds: float | None,
     enhancer: dict[str, Any],
-    duration: float | None,
-    encoding: Encoding,
+    choices: _Choices,
 ) -> None:
     from rtenhance.cli.progress import progress
     from rtenhance.cluster.job import run_on_cluster
@@ -151,8 +190,10 @@ def _run_on_cluster(
             address=address,
             chunk_seconds=chunk_seconds,
             enhancer=enhancer,
-            duration=duration,
-            encoding=encoding,
+            duration=choices.duration,
+            encoding=choices.encoding,
+            options=choices.reading,
+            overwrite=choices.overwrite,
             progress=lambda done: update(done, ""),
         )
 

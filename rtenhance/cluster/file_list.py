@@ -1,19 +1,24 @@
 """Which files a cluster job reads and writes."""
 
+import logging
 from pathlib import Path
 
 from rtenhance.errors import BadInput
 from rtenhance.media.containers import CONTAINERS
 from rtenhance.pipeline.folder_jobs import jobs_for
 from rtenhance.sinks.file.dispatch import check_file, is_folder
-from rtenhance.sinks.file.pictures import still_name
+from rtenhance.sinks.file.pictures import older_files, still_name
 from rtenhance.sinks.file.stills import FORMATS
-from rtenhance.sources.file.folder import contents
+from rtenhance.sources.file.folder import pictures_in
 from rtenhance.sources.file.stills import is_picture
 from rtenhance.sources.file.videofile import VideoFileSource
 
+log = logging.getLogger("rtenhance")
 
-def files_for(source: Path, outputs: list[str]) -> tuple[Path, list[tuple[Path, Path]]]:
+
+def files_for(
+    source: Path, outputs: list[str], overwrite: bool = True
+) -> tuple[Path, list[tuple[Path, Path]]]:
     """The folder of the results, and each input with its output, as absolute paths."""
     (output, *others) = outputs
     if others or output in ("-", "window", "virtualcam") or "://" in output:
@@ -28,16 +33,21 @@ def files_for(source: Path, outputs: list[str]) -> tuple[Path, list[tuple[Path, 
         for job in jobs_for(source.absolute(), [f"{target}/"]):
             place = Path(job.outputs[0])
             if job.source.is_dir():
-                files += [
-                    (path, place / still_name(path)) for path in contents(job.source).pictures
-                ]
+                files += [(path, place / still_name(path)) for path in pictures_in(job.source)]
             else:
                 files.append((job.source, place))
-        return target, files
+        return target, _permitted(files, overwrite)
     kind, extensions = ("picture", FORMATS) if is_picture(source) else ("video", CONTAINERS)
     if is_folder(output) or target.suffix.lower() not in extensions:
         raise BadInput(f"with --cluster, a {kind}'s output is a {kind} file, not {output}")
-    check_file(target, source)
+    check_file(target, source, overwrite)
     if kind == "video":
         VideoFileSource(source).close()
-    return target.parent, [(source.absolute(), target)]
+    return target.parent, _permitted([(source.absolute(), target)], overwrite)
+
+
+def _permitted(files: list[tuple[Path, Path]], overwrite: bool) -> list[tuple[Path, Path]]:
+    new = [(source, target) for source, target in files if not target.is_file()]
+    if there := len(files) - len(new):
+        log.info("%s %s", "Replacing" if overwrite else "Kept", older_files(there))
+    return files if overwrite else new

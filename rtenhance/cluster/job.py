@@ -25,6 +25,7 @@ from rtenhance.enhancer import Enhancer
 from rtenhance.errors import BadInput, RtenhanceError
 from rtenhance.media.encoding import DEFAULT_ENCODING, Encoding
 from rtenhance.sinks.file.stills import FORMATS
+from rtenhance.sources.options import DEFAULT_OPTIONS, InputOptions
 
 log = logging.getLogger("rtenhance")
 
@@ -44,6 +45,8 @@ def run_on_cluster(
     duration: float | None,
     progress: Callable[[float], None],
     encoding: Encoding = DEFAULT_ENCODING,
+    options: InputOptions = DEFAULT_OPTIONS,
+    overwrite: bool = True,
 ) -> None:
     """`enhancer` holds `Enhancer`'s arguments. `progress` hears the share that is done."""
     backend = enhancer.get("backend", "auto")
@@ -51,12 +54,14 @@ def run_on_cluster(
     trial: dict[str, Any] = enhancer | {"backend": "reference" if backend in NAMES else backend}
     Enhancer(**trial)
     start = monotonic()
-    beside, files = files_for(source, outputs)
+    beside, files = files_for(source, outputs, overwrite)
+    if not files:
+        return
     for _, target in files:
         if target.suffix.lower() not in FORMATS:
             tasks.settled_encoding(encoding, target)
     work_folder, seconds = WorkFolder(beside), float(chunk_seconds or CHUNK_SECONDS)
-    settings = sorted((enhancer | {"threads": None}).items()), seconds, duration, encoding
+    settings = sorted((enhancer | {"threads": None}).items()), seconds, duration, encoding, options
     try:
         with connect(address) as ray:
             gpus = gpu_share(ray, backend)
@@ -69,6 +74,7 @@ def run_on_cluster(
                     enhancer,
                     duration,
                     encoding=encoding,
+                    options=options,
                 )
                 for path, target in files
             ]

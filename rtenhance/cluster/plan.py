@@ -14,6 +14,7 @@ import av
 from rtenhance.media.clock import MIN_STEP
 from rtenhance.media.stream import Packet, SourceFrame, StreamInfo
 from rtenhance.sources.file.videofile import VideoFileSource
+from rtenhance.sources.options import DEFAULT_OPTIONS, InputOptions
 
 CHUNK_SECONDS = 120.0
 # Several times the lag with which a method's exposure follows the light.
@@ -38,8 +39,10 @@ class Plan:
     why_whole: str = ""  # said when a file is long enough to cut, and cannot be
 
 
-def first_frame(path: Path) -> tuple[av.VideoFrame, StreamInfo]:
-    with closing(VideoFileSource(path, sound=False, threads=1)) as source:
+def first_frame(
+    path: Path, options: InputOptions = DEFAULT_OPTIONS
+) -> tuple[av.VideoFrame, StreamInfo]:
+    with closing(VideoFileSource(path, sound=False, threads=1, options=options)) as source:
         source_frame = next(source.read(Event()))
     assert isinstance(source_frame, SourceFrame)
     assert isinstance(source_frame.image, av.VideoFrame)
@@ -57,7 +60,7 @@ def plan(path: Path, chunk_seconds: float, duration: float | None) -> Plan:
         for packet in demuxer.packets():
             if packet.stream_index != demuxer.video.index:
                 continue
-            if packet.pts is None or demuxer.breaks:
+            if packet.pts is None or demuxer.retimer.breaks:
                 return Plan(why_whole="its timestamps are missing or start again")
             stamps.append(packet.pts)
             if _starts_gop(packet):

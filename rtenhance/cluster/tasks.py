@@ -32,6 +32,7 @@ from rtenhance.sinks.file.stills import save
 from rtenhance.sinks.file.videofile import VideoFileSink
 from rtenhance.sources.file.stills import read_still
 from rtenhance.sources.file.videofile import VideoFileSource
+from rtenhance.sources.options import DEFAULT_OPTIONS, InputOptions
 
 _FRAME_LOSSES = ("before_keyframe", "undecodable", "patched")
 # Seconds. Seeking goes by decoding time, which runs ahead of a frame's own.
@@ -49,6 +50,7 @@ class FileTask:
     duration: float | None = None
     threads: int = 1
     encoding: Encoding = DEFAULT_ENCODING
+    options: InputOptions = DEFAULT_OPTIONS
 
     def chunk_file(self, index: int) -> Path:
         return self.folder / f"{index:06}.chunk"
@@ -85,7 +87,9 @@ def _encoded(file_task: FileTask, chunk: Chunk, counts: Counter[str]) -> Iterato
 def _opened_at(file_task: FileTask, chunk: Chunk) -> tuple[VideoFileSource, Iterator[Packet]]:
     """The source, and its packets from the chunk's keyframe on."""
     for seeking in (True, False):
-        source = VideoFileSource(file_task.source, sound=False, threads=file_task.threads)
+        source = VideoFileSource(
+            file_task.source, sound=False, threads=file_task.threads, options=file_task.options
+        )
         packets = source.demuxer.packets()
         if chunk.keyframe is None:
             return source, packets
@@ -109,7 +113,7 @@ def _enhancer(file_task: FileTask) -> Enhancer:
 
 def _encoder(file_task: FileTask) -> VideoEncoder:
     """Set up by the file's first frame, so that every chunk has the same size and colours."""
-    first, info = first_frame(file_task.source)
+    first, info = first_frame(file_task.source, file_task.options)
     encoding = settled_encoding(file_task.encoding, file_task.target)
     if encoding.codec != "h264" and encoding.hardware == "auto":
         # Nodes may differ, and only H.264 is stored with parameter sets that can change.
@@ -137,7 +141,7 @@ def join(file_task: FileTask, plan: Plan, *_chunks: None) -> list[str]:
         sounds = takewhile(lambda sound: sound.time < plan.chunks[-1].end, source.sounds())
         container = av.open(file_url(temporary), "w", container_for(file_task.target).format)
         with closing(
-            Muxer(container, encoder, source.info.sound_tracks, source.info.tags)
+            Muxer(container, encoder, source.info.sound_tracks, source.info.extras)
         ) as muxer:
             items: Iterable[Packet | Sound] = heapq.merge(packets, sounds, key=_due)
             for item in items:
@@ -159,7 +163,7 @@ def enhance_whole(file_task: FileTask) -> list[str]:
     """A video that is not cut, as `run` does it. Returns any warnings."""
     with _delivered(file_task) as (temporary, warnings):
         source, sink = (
-            VideoFileSource(file_task.source, threads=file_task.threads),
+            VideoFileSource(file_task.source, threads=file_task.threads, options=file_task.options),
             VideoFileSink(temporary, file_task.encoding),
         )
         sink.threads = file_task.threads

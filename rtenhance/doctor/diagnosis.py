@@ -11,12 +11,14 @@ import av
 
 from rtenhance.errors import RtenhanceError
 from rtenhance.media.connection_errors import Stage, StreamError, resolve
-from rtenhance.media.stream import SourceFrame, Status
+from rtenhance.media.stream import SourceFrame, State, Status
 from rtenhance.sources.base import Source
-from rtenhance.sources.camera.connection import Address, video_of
+from rtenhance.sources.camera.address import Address
 from rtenhance.sources.camera.live import LiveSource
 from rtenhance.sources.camera.network import NetworkAddress
+from rtenhance.sources.camera.rtsp import RtspAddress
 from rtenhance.sources.dispatch import camera_address, open_source
+from rtenhance.sources.options import DEFAULT_OPTIONS, InputOptions
 
 _RATE_SECONDS = 2.0
 _SLOW_START = 4.0
@@ -30,20 +32,20 @@ class Step(NamedTuple):
     advice: str = ""
 
 
-def diagnose(text: str) -> Iterator[Step]:
+def diagnose(text: str, options: InputOptions = DEFAULT_OPTIONS) -> Iterator[Step]:
     """Each step as soon as it is known, up to the first that fails. No step holds a password."""
     stage = "source"
     try:
-        address, opening = camera_address(text), 0.0
+        address, opening, snapshot = camera_address(text, options), 0.0, False
         if address is None:
-            source = open_source(text)
+            source = open_source(text, options)
             yield Step(stage, True, source.label)
         else:
-            opening = yield from _reach(address)
+            opening, snapshot = yield from _reach(address)
             source = LiveSource(address)
         stage = Stage.FRAME
         with closing(source):
-            yield from _watch(source, monotonic() - opening)
+            yield from _watch(source, monotonic() - opening, snapshot)
     except RtenhanceError as error:
         failure = error.__cause__ or error
         if isinstance(failure, StreamError):
@@ -52,8 +54,8 @@ def diagnose(text: str) -> Iterator[Step]:
             yield Step(stage, False, str(error))
 
 
-def _reach(address: Address) -> Generator[Step, None, float]:
-    """It leaves the camera open, and returns the seconds that opening took."""
+def _reach(address: Address) -> Generator[Step, None, tuple[float, bool]]:
+    """It leaves the camera open, and returns the seconds that took, and if it is a snapshot."""
     start = monotonic()
     passed = {Stage.DEVICE: f"{address.label} opens"}
     if isinstance(address, NetworkAddress):
@@ -65,11 +67,12 @@ def _reach(address: Address) -> Generator[Step, None, float]:
             Stage.PATH: "found",
         }
     try:
-        container = address.open()
-        codecs = [video_of(container).codec_context.name]
+        feed = address.open()
+        container = feed.container
+        codecs = [feed.video().codec_context.name]
         codecs += [s.codec_context.name for s in container.streams.audio[:1] if s.codec_context]
     except (StreamError, av.FFmpegError, OSError) as error:
-        failure = error if isinstance(error, StreamError) else address.explain(error)
+        failure = address.failure(error)
         order = list(Stage)
         for stage, detail in passed.items():
             if order.index(stage) < order.index(failure.stage):
@@ -77,13 +80,15 @@ def _reach(address: Address) -> Generator[Step, None, float]:
                 unsure = stage is Stage.LOGIN and failure.stage is Stage.PATH
                 yield Step(stage, True, "not refused" if unsure else detail)
         raise failure from None
-    address.keep(container)
+    address.keep(feed)
+    if isinstance(address, RtspAddress) and address.transport:
+        passed[Stage.PATH] = f"found, and sent over {address.transport.upper()}"
     yield from (Step(stage, True, detail) for stage, detail in passed.items())
     yield Step(Stage.CODEC, True, ", with sound in ".join(codecs))
-    return monotonic() - start
+    return monotonic() - start, feed.snapshot
 
 
-def _watch(source: Source, start: float) -> Iterator[Step]:
+def _watch(source: Source, start: float, snapshot: bool) -> Iterator[Step]:
     times: list[float] = []
     with closing(source.read(Event())) as items:
         for item in items:
@@ -91,16 +96,18 @@ def _watch(source: Source, start: float) -> Iterator[Step]:
                 if not times:
                     yield _first_frame(item, monotonic() - start)
                 times.append(item.time)
-                if not source.info.live or times[-1] - times[0] >= _RATE_SECONDS:
+                if snapshot or not source.info.live or times[-1] - times[0] >= _RATE_SECONDS:
                     break
-            elif isinstance(item, Status):
+            elif isinstance(item, Status) and item.state is State.DOWN:
                 raise StreamError(Stage.FRAME, f"after the first frame, {item.reason}")
-    if source.info.live:
+    if snapshot:
+        yield Step("rate", True, "it is a snapshot, which is fetched again and again")
+    elif source.info.live:
         # The first half may hold a burst of cached frames.
         half = min(bisect(times, (times[0] + times[-1]) / 2), len(times) - 2)
         rate = (len(times) - 1 - half) / (times[-1] - times[half])
         advice = "in the dark, cameras slow down: limit its exposure time" * (rate < _SLOW_RATE)
-        yield Step("rate", True, f"{rate:.0f} frames a second", advice)
+        yield Step("rate", True, f"{rate:.{0 if rate >= 1 else 2}f} frames a second", advice)
 
 
 def _first_frame(source_frame: SourceFrame, seconds: float) -> Step:

@@ -55,7 +55,6 @@ _NETWORK_ERRORS: tuple[tuple[tuple[type[Exception], ...], tuple[Stage, str, str]
     ((ffmpeg.HTTPTooManyRequestsError,), (Stage.CONNECTION, "too many requests (429)", _BUSY)),
     ((ffmpeg.HTTPClientError,), (Stage.PATH, "the host refused the request", _PATH)),
     ((ffmpeg.HTTPServerError,), (Stage.PATH, "the host reports a failure of its own", _BUSY)),
-    ((ffmpeg.ProtocolNotFoundError,), (Stage.PATH, "the host refuses TCP", "allow RTP over TCP")),
     (
         (ffmpeg.InvalidDataError,),
         (Stage.PATH, "the answer is no video", f"check the port; {_PATH}"),
@@ -85,6 +84,11 @@ def network_error(error: Exception, url: Url) -> StreamError:
     number = getattr(error, "errno", None)
     if number in (errno.EHOSTUNREACH, errno.ENETUNREACH, errno.EHOSTDOWN):
         return StreamError(Stage.CONNECTION, "the host is unreachable", _POWER)
+    if number == errno.EPROTONOSUPPORT:
+        return StreamError(Stage.PATH, "the host refuses TCP", "allow RTP over TCP")
+    if number in (errno.EADDRINUSE, errno.EADDRNOTAVAIL):
+        advice = "another program may be listening there, or the address is not this machine's"
+        return StreamError(Stage.CONNECTION, "the port cannot be opened", advice)
     if number == errno.EIO:  # all that FFmpeg says of a failed look-up or TLS handshake
         try:
             resolve(url)

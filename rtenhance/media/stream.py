@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import av
 import numpy as np
 
+from rtenhance.media.extras import Extras
+
 if TYPE_CHECKING:
     Packet: TypeAlias = av.Packet[Any]
 else:  # only its stubs are generic
@@ -39,7 +41,7 @@ class StreamInfo:
     seconds: float | None = None
     rate: Fraction | None = None  # frames a second as declared; the timestamps decide
     sound_tracks: tuple[SoundTrack, ...] = ()
-    tags: tuple[tuple[str, str], ...] = ()  # a file's title, date and the like
+    extras: Extras = field(default_factory=Extras)
 
 
 class Role(Enum):

@@ -1,38 +1,32 @@
-"""Camera URLs as people type them, and how to show one without its password."""
+"""Camera URLs as people type them."""
 
 import ipaddress
 import re
+import string
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from rtenhance.errors import BadInput
+from rtenhance.media.redaction import MASK, redact_line, shown_path
 
 MAX_LENGTH = 4096  # FFmpeg cuts a longer one short
-MASK = "***"
 
 _PORTS = {"rtsp": 554, "rtsps": 322, "http": 80, "https": 443, "rtmp": 1935, "rtmps": 443}
+_PORTLESS = ("tcp", "udp", "srt")  # they have no usual port
+_ENDS_LOGIN = str.maketrans("", "", "/?#")
 _SCHEME = re.compile(r"\s*([a-z][a-z0-9+.-]+)://", re.IGNORECASE)
 _AUTHORITY = re.compile(r"(\[[0-9a-fA-F:.]+(?:%[\w.]+)?\]|[\w.-]+)(?::([0-9]{0,5}))?(?=[/?#]|\Z)")
 _ENCODED = re.compile(r"(?:[^%@#/?\s]|%[0-9a-fA-F]{2})*")
 _PRINTABLE = "".join(map(chr, range(0x21, 0x7F)))
 
-# From the first colon to the last @: wherever the host really starts, the password is in there.
-_LOGIN = re.compile(r"(://[^:\s/]*:|(?<![^\s'\"(])[^\s:'\"(]{2,}:(?!//)(?=\S*@)).*@", re.DOTALL)
-_NO_PORT = re.compile(r"(://[^:/\s\[@]*:)(?![0-9]*(?:[/?#:'\"\s]|$))[^/\s@]*(?=[/\s]|$)")
-_TOKEN = re.compile(r"(?<=://)[^:/\s]+@")
-_SECRET_FIELD = re.compile(
-    r"((?:pass(?:word|wd)?|pwd|pas|psw|token|secret|key|auth|signature|sig)=)[^&\s]*", re.IGNORECASE
-)
-_STREAM_KEY = re.compile(r"(rtmps?://[^/\s]+/[^/\s]+/)\S+", re.IGNORECASE)
-
 
 def redact(text: str) -> str:
-    """A URL, or a line that may quote one, with every password, token and stream key masked."""
-    text = _LOGIN.sub(rf"\1{MASK}@", text)
-    if "://" in text:
-        for pattern in (_NO_PORT, _SECRET_FIELD, _STREAM_KEY):
-            text = pattern.sub(rf"\1{MASK}", text)
-    return _TOKEN.sub(f"{MASK}@", text)
+    """What a user typed, which may be a URL, with only what is known to be safe left in it."""
+    if scheme_of(text):
+        with suppress(BadInput):
+            return parse_url(text).label
+    return redact_line(text)
 
 
 def scheme_of(text: str) -> str | None:
@@ -53,6 +47,9 @@ class Url:
     def addresses(self) -> list[str]:
         """What to give FFmpeg: more than one if the login can be read in more than one way."""
         logins = [f"{login}@" for login in self.logins] or [""]
+        if self.logins and self.scheme.startswith("rtmp"):  # FFmpeg does not decode an RTMP login
+            safe = string.punctuation.translate(_ENDS_LOGIN)
+            logins = [f"{quote(unquote(self.logins[0]), safe=safe)}@"]
         return [f"{self.scheme}://{login}{self.location}" for login in logins]
 
     def with_login(self, username: str | None, password: str | None) -> "Url":
@@ -68,24 +65,38 @@ def parse_url(text: str) -> Url:
     if len(text) > MAX_LENGTH:
         raise BadInput(f"a URL may have {MAX_LENGTH} characters, and this one has {len(text)}")
     match = _SCHEME.match(text)
-    label = _printable(redact(text.strip()))
-    if match is None or match[1].lower() not in _PORTS:
-        raise BadInput(f"{label}: a URL must start with {', '.join(f'{s}://' for s in _PORTS)}")
-    scheme, rest = match[1].lower(), text[match.end() :].rstrip()
+    scheme, schemes = "" if match is None else match[1].lower(), (*_PORTS, *_PORTLESS)
+    if match is None or scheme not in schemes:
+        raise _refusal(text, f"a URL must start with {', '.join(f'{s}://' for s in schemes)}")
+    rest = text[match.end() :].rstrip()
+    if scheme in _PORTLESS:  # VLC writes `udp://@:1234` for a port of this machine
+        rest = re.sub("^:", "0.0.0.0:", rest.removeprefix("@"))
     starts = [0, *(at.end() for at in re.finditer("@", rest))]
     start = max(starts, key=lambda start: (_likelihood(rest, start), start))
     authority = _AUTHORITY.match(rest, start)
-    if authority is None or not _likelihood(rest, start):
-        raise BadInput(f"{label}: the URL has no valid host and port, as in {scheme}://host:8554/")
+    if authority is None or not _likelihood(rest, start) or not (authority[2] or scheme in _PORTS):
+        raise _refusal(text, f"the URL has no valid host and port, as in {scheme}://host:8554/")
     path = quote(rest[authority.end() :], safe=_PRINTABLE, errors="replace")
     return Url(
         scheme,
         authority[1].strip("[]"),
         int(authority[2] or _PORTS[scheme]),
-        label,
+        _printable(_label(scheme, rest[:start], authority, path)),
         authority[0].rstrip(":") + path,
         _readings(rest[: start - 1]) if start > 1 else (),
     )
+
+
+def _refusal(text: str, reason: str) -> BadInput:
+    return BadInput(f"{_printable(redact_line(text.strip()))}: {reason}")
+
+
+def _label(scheme: str, login: str, authority: re.Match[str], path: str) -> str:
+    name, colon, _ = (login + authority[0]).partition(":")
+    if colon and "@" in path and not _is_address(authority[1].strip("[]")):
+        return f"{scheme}://{name}:{MASK}"  # what passes for the host may be part of the password
+    user = "" if not login else f"{name}:{MASK}@" if ":" in login else f"{MASK}@"
+    return f"{scheme}://{user}{authority[0]}{shown_path(scheme, path)}"
 
 
 def _likelihood(rest: str, start: int) -> int:

@@ -1,5 +1,6 @@
 """The runs that it takes to enhance all of a folder."""
 
+import logging
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,6 +11,10 @@ from rtenhance.media.containers import CONTAINERS
 from rtenhance.media.safe_writing import writing
 from rtenhance.sinks.file.dispatch import check_folder, is_folder
 from rtenhance.sources.file.folder import Contents, contents
+
+log = logging.getLogger("rtenhance")
+
+_NAMED = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +33,9 @@ def jobs_for(source: Path, outputs: list[str]) -> Iterator[Job]:
     named = [text for text in outputs if text not in ("-", "window", "virtualcam")]
     mirrored = outputs == named and all("://" not in text and is_folder(text) for text in named)
     if not (outputs and mirrored and source.is_dir()):
+        if source.is_dir() and (inside := contents(source)).pictures:
+            rest = [*inside.videos, *inside.folders, *inside.others]
+            _say_left_out(rest, source, "only the pictures directly in it go to this output")
         yield Job(source, outputs)
         return
     roots = [Path(text).expanduser() for text in outputs]
@@ -41,6 +49,8 @@ def jobs_for(source: Path, outputs: list[str]) -> Iterator[Job]:
         for root in roots:
             if (target := root / folder.relative_to(source)).resolve() in inputs:
                 raise BadInput(f"cannot write {target}: it is part of the input")
+    others = [path for _, inside in found for path in inside.others]
+    _say_left_out(others, source, "no picture or video that can be read")
     for folder, inside in found:
         targets = [root / folder.relative_to(source) for root in roots]
         if inside.pictures:
@@ -50,6 +60,14 @@ def jobs_for(source: Path, outputs: list[str]) -> Iterator[Job]:
                 with writing(target):
                     target.mkdir(parents=True, exist_ok=True)
             yield Job(video, [str(target / _video_name(video)) for target in targets])
+
+
+def _say_left_out(paths: list[Path], source: Path, why: str) -> None:
+    if paths:
+        names = [str(path.relative_to(source)) for path in paths[:_NAMED]]
+        more = ", ..." * (len(paths) > _NAMED)
+        count = f"{len(paths)} file{'s' * (len(paths) != 1)}"
+        log.info("Left out %s of %s (%s): %s%s", count, source, why, ", ".join(names), more)
 
 
 def _walk(folder: Path, outputs: set[Path]) -> Iterator[tuple[Path, Contents]]:

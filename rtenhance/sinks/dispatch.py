@@ -29,13 +29,14 @@ def open_sinks(
     info: StreamInfo,
     source: Path | None,
     encoding: Encoding = DEFAULT_ENCODING,
+    overwrite: bool = True,
 ) -> list[Sink]:
     """`source` is the input's file or folder, which no output may overwrite."""
     places = [os.path.normcase(os.path.realpath(o)) if is_path(o) else o for o in outputs]
     for index, place in enumerate(places):
         if place in places[:index]:
             raise BadInput(f"the output {redact(outputs[index])} is named twice")
-    sinks = [_open_sink(output, label, info, source, encoding) for output in outputs]
+    sinks = [_open_sink(output, label, info, source, encoding, overwrite) for output in outputs]
     encodings = [sink.encoding for sink in sinks if sink.encoding]
     for each in encodings:
         selection.check(each, info.live)
@@ -49,10 +50,15 @@ def open_sinks(
 
 
 def _open_sink(
-    output: str, label: str, info: StreamInfo, source: Path | None, encoding: Encoding
+    output: str,
+    label: str,
+    info: StreamInfo,
+    source: Path | None,
+    encoding: Encoding,
+    overwrite: bool,
 ) -> Sink:
     if is_path(output):
-        return open_file_sink(output, source, info, encoding)
+        return open_file_sink(output, source, info, encoding, overwrite)
     if output == "window":
         from rtenhance.sinks.window.sink import Window  # loads SDL
 

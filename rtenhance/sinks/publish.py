@@ -10,6 +10,7 @@ from time import monotonic
 
 from rtenhance.media.connection_errors import Backoff, Stage, StreamError
 from rtenhance.media.encoding import DEFAULT_ENCODING, Encoding
+from rtenhance.media.extras import Extras
 from rtenhance.media.stream import FramePair, Sound, StreamInfo
 from rtenhance.media.urls import parse_url
 from rtenhance.sinks.base import ReaderGone, Sink
@@ -37,6 +38,7 @@ class _Session(PipeSink):
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,  # a traceback would show the password
             bufsize=0,
+            start_new_session=True,  # no signal to our group reaches it while it starts up
         )
         assert self._process.stdin is not None
         self._process.stdin.write(f"{json.dumps(url)}\n".encode())  # an argument would show in `ps`
@@ -44,7 +46,7 @@ class _Session(PipeSink):
         super().__init__(encoding, self._process.stdin.fileno(), "nut", options)
         # Servers expect a stream like a camera's, with sound that they all take.
         tracks = tuple(replace(track, template=None) for track in info.sound_tracks[:1])
-        self.open(replace(info, live=True, sound_tracks=tracks))
+        self.open(replace(info, live=True, sound_tracks=tracks, extras=Extras()))
 
     def finish(self) -> StreamError | None:
         self.close()

@@ -9,11 +9,9 @@ server has accepted the stream (`null`), and one with the fault if it fails.
 
 import json
 import signal
-import string
 import sys
 import time
 from typing import BinaryIO
-from urllib.parse import quote, unquote
 
 import av
 from av.container import InputContainer
@@ -23,7 +21,6 @@ from rtenhance.media.urls import Url, parse_url
 from rtenhance.sinks.encoding.packets import RTP_OPTIONS
 from rtenhance.sinks.pipe import UNBUFFERED
 
-_ENDS_LOGIN = str.maketrans("", "", "/?#")
 _MICROSECONDS = "5000000"
 _LINGER_SECONDS = 0.3  # servers discard what they have not passed on when the stream is torn down
 # To RTMP, `timeout` would mean listening.
@@ -33,16 +30,11 @@ _PROTOCOLS = {
 }
 
 
-def _address(url: Url) -> str:
-    if url.scheme.startswith("rtmp") and url.logins:  # FFmpeg does not decode an RTMP login
-        login = quote(unquote(url.logins[0]), safe=string.punctuation.translate(_ENDS_LOGIN))
-        return f"{url.scheme}://{login}@{url.location}"
-    return url.addresses[0]
-
-
 def _forward(source: InputContainer, url: Url) -> None:
     container, options = _PROTOCOLS[url.scheme.removesuffix("s")]
-    with av.open(_address(url), "w", container, container_options=options | UNBUFFERED) as server:
+    with av.open(
+        url.addresses[0], "w", container, container_options=options | UNBUFFERED
+    ) as server:
         streams = [
             server.add_stream_from_template(stream, opaque=True) for stream in source.streams
         ]
@@ -67,6 +59,9 @@ def _main(pipe: BinaryIO) -> None:
 
 
 if __name__ == "__main__":
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends us by closing the pipe
+    # A signal to the whole process group is the parent's business. It ends us by closing the pipe.
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
     with open(sys.stdin.fileno(), "rb", buffering=0) as standard_input:
         _main(standard_input)

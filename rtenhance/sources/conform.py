@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from fractions import Fraction
+from typing import NamedTuple
 
 import av
 import numpy as np
@@ -31,6 +32,18 @@ _RESERVED_TAGS, _UNSPECIFIED_TAG = (0, 3), 2
 _YCGCO_TAG = 8
 
 
+class Margins(NamedTuple):
+    """Pixels to hide, before any turn."""
+
+    left: int = 0
+    top: int = 0
+    right: int = 0
+    bottom: int = 0
+
+
+NO_MARGINS = Margins()
+
+
 class Conformer:
     """Makes frames upright, square-pixelled, progressive, SDR, 8-bit 4:2:0, and tags them.
 
@@ -47,7 +60,9 @@ class Conformer:
         self._graph: Graph | None = None
         self._interlaced = False
 
-    def push(self, frame: av.VideoFrame, aspect: Fraction | None = None) -> list[av.VideoFrame]:
+    def push(
+        self, frame: av.VideoFrame, aspect: Fraction | None = None, margins: Margins = NO_MARGINS
+    ) -> list[av.VideoFrame]:
         """The frames that are ready. `aspect` is the shape of a pixel. `frame` is retagged."""
         check_size(frame.width, frame.height)
         if self._turn is None or frame.key_frame:
@@ -55,7 +70,7 @@ class Conformer:
         # Once seen, it stays in the chain: mixed material would otherwise rebuild it all the time.
         self._interlaced |= frame.interlaced_frame
         _tag(frame)
-        steps = self._steps(frame, aspect)
+        steps = self._steps(frame, aspect, margins)
         plan = frame.width, frame.height, frame.format.name, frame.color_range, frame.colorspace
         ready = []
         if (plan, steps) != self._plan:
@@ -84,19 +99,29 @@ class Conformer:
                 return frames
             frames.append(_to_sdr(frame) if _is_hdr(frame) else frame)
 
-    def _displayed_size(self, frame: av.VideoFrame, aspect: Fraction | None) -> tuple[int, int]:
+    def _displayed_size(self, width: int, height: int, aspect: Fraction | None) -> tuple[int, int]:
         """Before any turn."""
         if (shape := self._picture_aspect) is None:
-            return displayed_size(frame.width, frame.height, aspect)
+            return displayed_size(width, height, aspect)
         if any(name == "transpose" for name, _ in self._turn or ()):
             shape = 1 / shape
-        return _stretched(frame.width, frame.height, shape * frame.height / frame.width)
+        return _stretched(width, height, shape * height / width)
 
-    def _steps(self, frame: av.VideoFrame, aspect: Fraction | None) -> tuple[Step, ...]:
-        width, height = self._displayed_size(frame, aspect)
+    def _steps(
+        self, frame: av.VideoFrame, aspect: Fraction | None, margins: Margins
+    ) -> tuple[Step, ...]:
+        shown = (
+            frame.width - margins.left - margins.right,
+            frame.height - margins.top - margins.bottom,
+        )
+        cropped = any(margins) and min(shown) > 0
+        shown = shown if cropped else (frame.width, frame.height)
+        width, height = self._displayed_size(*shown, aspect)
         steps: list[Step] = []
         if self._interlaced and min(frame.width, frame.height) >= 8:
             steps.append(("bwdif", "mode=send_frame:deint=interlaced"))
+        if cropped:
+            steps.append(("crop", f"{shown[0]}:{shown[1]}:{margins.left}:{margins.top}:exact=1"))
         if _is_hdr(frame):
             formats: tuple[str, ...] = ("yuv420p10le",)
         else:

@@ -1,19 +1,29 @@
 """From what a user typed to a source."""
 
+from contextlib import closing
 from pathlib import Path
+from threading import Event
 
 from rtenhance.errors import BadInput
 from rtenhance.media.containers import is_video_name
 from rtenhance.media.urls import parse_url, redact, scheme_of
 from rtenhance.sources.base import Source
-from rtenhance.sources.camera.connection import Address
+from rtenhance.sources.camera.address import Address
 from rtenhance.sources.camera.live import LiveSource
-from rtenhance.sources.camera.network import SCHEMES, NetworkAddress
+from rtenhance.sources.camera.network import NetworkAddress
 from rtenhance.sources.camera.replay import FileAddress
+from rtenhance.sources.camera.rtsp import RtspAddress
+from rtenhance.sources.camera.web import WebAddress
 from rtenhance.sources.camera.webcam import WebcamAddress, is_webcam
 from rtenhance.sources.file.stdin import open_standard_input
 from rtenhance.sources.file.videofile import VideoFileSource
 from rtenhance.sources.options import DEFAULT_OPTIONS, InputOptions
+
+_ADDRESSES: dict[str, type[NetworkAddress]] = {
+    **dict.fromkeys(("rtsp", "rtsps"), RtspAddress),
+    **dict.fromkeys(("http", "https", "tcp"), WebAddress),
+    **dict.fromkeys(("rtmp", "rtmps", "udp", "srt"), NetworkAddress),
+}
 
 
 def local_path(text: str) -> Path | None:
@@ -49,13 +59,13 @@ def camera_address(
         return WebcamAddress(text, options)
     if (scheme := scheme_of(text)) is None:
         return None
-    if scheme not in SCHEMES:
-        allowed = ", ".join(f"{scheme}://" for scheme in SCHEMES)
+    if scheme not in _ADDRESSES:
+        allowed = ", ".join(f"{scheme}://" for scheme in _ADDRESSES)
         raise BadInput(f"cannot read {scheme}:// URLs: a source's URL starts with {allowed}")
     url = parse_url(text)
     if username is not None or password is not None:
         url = url.with_login(username, password)
-    return NetworkAddress(url, options)
+    return _ADDRESSES[scheme](url, options)
 
 
 def open_source(
@@ -96,7 +106,9 @@ def _looped_file(text: str, options: InputOptions) -> Address:
         raise BadInput(
             f"{shown}{missing}a camera's source must be a URL, a webcam, a video file or demo"
         )
-    VideoFileSource(path, options=InputOptions(hardware_decoding=False)).close()
+    with closing(VideoFileSource(path, options=InputOptions(hardware_decoding=False))) as file:
+        if not file.demuxer.video.width:  # FFmpeg could not decode it: find out why
+            next(file.read(Event()))
     return FileAddress(path, options)
 
 
@@ -116,10 +128,10 @@ def _open_path(path: Path, options: InputOptions) -> Source:
 def _open_http(address: Address) -> Source:
     """Only its answer tells a camera from a file on a web server, which must lose no frame."""
     try:
-        container = address.open()
+        feed = address.open()
     except Exception as error:
-        raise address.explain(error).about(address.label) from None
-    if address.is_recording(container):
-        return VideoFileSource(container, address.label, options=address.options)
-    address.keep(container)
+        raise address.failure(error).about(address.label) from None
+    if feed.recording and not (feed.snapshot and address.options.poll_snapshots):
+        return VideoFileSource(feed.container, address.label, options=address.options)
+    address.keep(feed)
     return LiveSource(address)

@@ -178,3 +178,23 @@ def test_run_ends_quietly_when_the_pipes_reader_leaves():
         process.stdout.close()
         assert process.wait(60) == 0
         assert b"error" not in process.stderr.read().lower()
+
+
+def test_run_says_what_it_replaces_and_leaves_out_and_can_be_told_not_to(tmp_path):
+    def run(*arguments):
+        return rtenhance("run", *arguments, "-m", "gamma", "--backend", "reference", cwd=tmp_path)
+
+    for folder in ("in", "out"):
+        (tmp_path / folder).mkdir()
+    for name in ("a.mp4", "b.mp4"):
+        write_clip(tmp_path / "in" / name, frames=2)
+    for name in ("in/notes.txt", "out/a.mp4"):
+        (tmp_path / name).write_text("mine")
+    assert "it exists" in refusal(run("in/a.mp4", "-o", "out/a.mp4", "--no-overwrite"))
+    result = run("in", "-o", "out", "--no-overwrite", "--aspect", "2:1")
+    assert result.returncode == 0
+    assert "Left out 1 file of in" in result.stderr
+    assert "Kept the existing out/a.mp4" in result.stderr
+    assert (tmp_path / "out/a.mp4").read_text() == "mine"
+    assert frames_of(tmp_path / "out/b.mp4")[0].width == 256
+    assert "Replaced the existing out/a.mp4" in run("in/a.mp4", "-o", "out/a.mp4").stderr

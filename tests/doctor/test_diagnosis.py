@@ -3,7 +3,7 @@ import socket
 import pytest
 
 from rtenhance.doctor.diagnosis import diagnose
-from rtenhance.sources.camera import live, network
+from rtenhance.sources.camera import decoding, live, rtsp
 from tests.support.camera import MjpegCamera, RtspCamera
 from tests.support.command import write_clip
 from tests.support.relay import free_port
@@ -54,12 +54,12 @@ def test_diagnose_login_and_path(camera):
 
 
 def test_diagnose_codec(camera, monkeypatch):
-    monkeypatch.setitem(network._RTSP, "allowed_media_types", "audio")
+    monkeypatch.setitem(rtsp._OPTIONS, "allowed_media_types", "audio")
     assert failing_step(camera.url) == STEPS[:5]
 
 
 def test_diagnose_first_frame(camera, monkeypatch):
-    monkeypatch.setattr(live._Decoding, "_source_frames", lambda *_: [])
+    monkeypatch.setattr(decoding.Decoding, "_source_frames", lambda *_: [])
     monkeypatch.setattr(live, "PICTURE_TIMEOUT", 0.2)
     assert failing_step(camera.url) == STEPS[:6]
 

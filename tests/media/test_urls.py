@@ -5,11 +5,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rtenhance.errors import BadInput
+from rtenhance.media.redaction import mask_logins, redact_line
 from rtenhance.media.urls import parse_url, redact
 
 PASSWORDS = ["p@ss", "a#b", "a/b", "a?b", "100%", "a+b", "a b", "123/456", "a:b", "@", "p@s.s/w0rd"]
 PASSWORDS += ["1234", "12#34", "555/x", "a?b=c", "a/b?c=d", "pä§", "@#/?%+ ", "a@b@c/d", "%zz%41"]
-PLACES = ["cam/live", "10.0.0.7/live", "cam.example:8554/a/b?c=1&d=2", "[::1]:554/x", "10.0.0.7"]
+PLACES = [
+    "cam/live",
+    "10.0.0.7/live",
+    "cam.example:8554/h264/ch1?channel=1&subtype=2",
+    "[::1]:554/x",
+    "10.0.0.7",
+]
 
 
 def logins(url):
@@ -82,10 +89,24 @@ def test_with_login_is_literal_and_keeps_what_is_not_given():
         "http://cam/video.cgi?user=admin&pwd=hunter2&size=2",
         "rtsp://cam/user=admin_password=hunter2_channel=1.sdp",
         "rtmp://live.example/app/hunter2",
+        "http://cam/mjpg/cam1?user=admin&pw=hunter2",
+        "http://cam/video?anything=hunter2",
+        "http://cam/video?hunter2",
+        "http://cam/video#hunter2",
+        "http://cam:81/video?p=a@hunter2",
+        "http://cam/video?pwd=a&hunter=2&hunter2",
+        "rtsp://cam/admin/hunter2/live",
+        "rtsp://cam/live/admin:hunter2",
+        "rtsp://cam/live;pin=hunter2",
+        "rtsps://cam:7441/hunter2?enableSrtp",
+        "rtsp://cam/live password:hunter2",
+        "rtsp://admin:a@hunter2.b/c@cam/live",
+        "cam/video?user=admin&pw=hunter2",
     ],
 )
 def test_redact_hides(text):
-    assert "hunter2" not in redact(text)
+    assert "hunter" not in redact(text)
+    assert " " in text or "hunter" not in redact_line(f"cannot read {text}: refused")
     assert redact(redact(text)) == redact(text)
 
 
@@ -97,10 +118,25 @@ def test_redact_hides(text):
         "cannot read clips/icon@2x.png: no such file",
         r"cannot read C:\clips\icon@2x.png",
         "cannot read monkey=1.mp4",
+        "rtsp://cam/cam/realmonitor?channel=1&subtype=0",
+        "rtsp://cam/Streaming/Channels/101",
+        "rtsp://cam/h264Preview_01_main",
+        "porch (http://cam:8080/porch): it sent no video",
     ],
 )
 def test_redact_leaves(text):
-    assert redact(text) == text
+    assert redact_line(text) == text
+    assert " " in text or redact(text) == text
+
+
+def test_mask_logins_leaves_our_own_urls_whole():
+    line = "Bob's room is at rtsp://127.0.0.1:8554/Bob%27s%20room"
+    assert mask_logins(line) == line
+
+
+@pytest.mark.parametrize("text", ["udp://@:1234", "udp://:1234", "udp://0.0.0.0:1234"])
+def test_parse_url_of_a_port_to_listen_on(text):
+    assert parse_url(text).addresses == ["udp://0.0.0.0:1234"]
 
 
 @settings(max_examples=500)

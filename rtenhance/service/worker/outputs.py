@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from time import monotonic
 
 from rtenhance.errors import RtenhanceError
-from rtenhance.media.urls import redact
+from rtenhance.media.redaction import redact_line
 from rtenhance.pipeline import Pipeline
 from rtenhance.sinks.base import Sink
 
@@ -18,7 +18,7 @@ RETRY_SECONDS = 3.0
 
 def explain(error: Exception) -> str:
     named = "" if isinstance(error, RtenhanceError) else f"{type(error).__name__}: "
-    return redact(named + " ".join(str(error).splitlines()))
+    return redact_line(named + " ".join(str(error).splitlines()))
 
 
 @dataclass

@@ -40,7 +40,9 @@ class EncodedSink(Sink):
             self._encoder = VideoEncoder(
                 frame, self.encoding, live=info.live, rate=info.rate, threads=self.threads
             )
-            self._muxer = Muxer(self._open_container(), self._encoder, info.sound_tracks, info.tags)
+            self._muxer = Muxer(
+                self._open_container(), self._encoder, info.sound_tracks, info.extras
+            )
         self._muxer.write_packets(self._encoder.encode(frame))
 
     def write_sound(self, sound: Sound) -> None:

@@ -10,7 +10,9 @@ import av
 from av.container import OutputContainer
 from av.stream import Stream
 
+from rtenhance.media.extras import Extras, track_name
 from rtenhance.media.stream import Packet, Sound, SoundTrack
+from rtenhance.sinks.encoding.extras import ExtrasWriter
 from rtenhance.sinks.encoding.packets import copy_packet, describe
 from rtenhance.sinks.encoding.sound import sound_writer
 
@@ -31,14 +33,16 @@ class Muxer:
         container: OutputContainer,
         video: Video,
         tracks: Sequence[SoundTrack] = (),
-        tags: Iterable[tuple[str, str]] = (),
+        extras: Extras | None = None,
     ) -> None:
         self._container = container
-        container.metadata.update(tags)
         self._video = video.add_to(container)
         self._decoded_at: Fraction | None = None
         most = _MAX_TRACKS.get(container.format.name, len(tracks))
         self._sounds = [sound_writer(container, track) for track in tracks[:most]]
+        dropped = [track_name(track.template) for track in tracks[most:] if track.template]
+        self._extras = ExtrasWriter(container, extras or Extras(), dropped)
+        self._end = Fraction(0)
         # The header needs the first video packet, which holds the parameter sets.
         self._early: deque[Sound] | None = deque(maxlen=_EARLY_SOUNDS)
 
@@ -52,6 +56,9 @@ class Muxer:
                 early, self._early = self._early, None
                 for sound in early:
                     self.write_sound(sound)
+            if packet.pts is not None:
+                self._end = max(self._end, (packet.pts + (packet.duration or 1)) * packet.time_base)
+                self._extras.write_until(packet.pts * packet.time_base)
 
     def _in_order(self, packet: Packet) -> Packet:
         """In a container's coarser time base, two frames may fall on one tick."""
@@ -80,5 +87,7 @@ class Muxer:
         try:
             for writer in self._sounds:
                 self._container.mux(writer.flush())
+            if self._early is None:
+                self._extras.finish(self._end)
         finally:
             self._container.close()

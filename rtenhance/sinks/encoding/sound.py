@@ -8,6 +8,7 @@ from av.container import OutputContainer
 
 from rtenhance.media.containers import MAX_SAMPLE, SOUND_CODECS
 from rtenhance.media.stream import Packet, Sound, SoundTrack
+from rtenhance.sinks.encoding.extras import copy_description
 from rtenhance.sinks.encoding.packets import copy_packet
 
 _AAC_RATES = (8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 64000, 88200, 96000)
@@ -115,6 +116,5 @@ def sound_writer(container: OutputContainer, track: SoundTrack) -> _Copier | _En
     fits = codec in SOUND_CODECS.get(container.format.name, ())
     fits &= codec != "mp3" or track.rate >= _MIN_MP3_RATE
     writer = _Copier(container, template) if fits else _Encoder(container, track)
-    if template.language:
-        writer.stream.metadata["language"] = template.language
+    copy_description(template, writer.stream)
     return writer

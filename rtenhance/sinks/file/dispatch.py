@@ -10,14 +10,18 @@ from rtenhance.media.encoding import DEFAULT_ENCODING, Encoding
 from rtenhance.media.safe_writing import is_special, writing
 from rtenhance.media.stream import StreamInfo
 from rtenhance.sinks.base import Sink
-from rtenhance.sinks.file.pictures import FolderSink, PictureSink, still_name
+from rtenhance.sinks.file.pictures import FolderSink, PictureSink, frame_name, still_name
 from rtenhance.sinks.file.recording import RecordingSink
 from rtenhance.sinks.file.stills import FORMATS
 from rtenhance.sinks.file.videofile import VideoFileSink
 
 
 def open_file_sink(
-    text: str, source: Path | None, info: StreamInfo, encoding: Encoding = DEFAULT_ENCODING
+    text: str,
+    source: Path | None,
+    info: StreamInfo,
+    encoding: Encoding = DEFAULT_ENCODING,
+    overwrite: bool = True,
 ) -> Sink:
     """The sink for an output that is a file or a folder. `source` is the input, if it is either."""
     path = Path(text).expanduser()
@@ -26,8 +30,11 @@ def open_file_sink(
         check_folder(path, source)
         if source is not None and source.is_file() and info.stills:
             _check_not_input(path / still_name(source), source)
-        return FolderSink(path, stills)
-    check_file(path, source)
+            _check_replaceable(path / still_name(source), overwrite)
+        elif not (info.stills or info.live):
+            _check_replaceable(path / frame_name(1), overwrite)
+        return FolderSink(path, stills, overwrite)
+    check_file(path, source, overwrite)
     if path.suffix.lower() in CONTAINERS:
         return (RecordingSink if info.live else VideoFileSink)(path, encoding)
     if source is not None and source.is_dir():
@@ -45,7 +52,7 @@ def is_folder(text: str) -> bool:
     return text.endswith(("/", os.sep)) or not path.suffix or os.path.isdir(path)
 
 
-def check_file(path: Path, source: Path | None) -> None:
+def check_file(path: Path, source: Path | None, overwrite: bool = True) -> None:
     if path.suffix.lower() not in CONTAINERS | FORMATS:
         raise BadInput(
             f"cannot write {path}: end a video's name in {' '.join(CONTAINERS)}, "
@@ -53,6 +60,7 @@ def check_file(path: Path, source: Path | None) -> None:
         )
     with writing(path):
         _check_not_input(path, source)
+        _check_replaceable(path, overwrite)
         if path.exists() and not os.access(path, os.W_OK):
             raise BadInput(f"cannot write {path}: it is read-only")
         if not is_special(path):
@@ -74,6 +82,11 @@ def check_folder(path: Path, source: Path | None) -> None:
 def _check_not_input(path: Path, source: Path | None) -> None:
     if source is not None and path.exists() and source.exists() and path.samefile(source):
         raise BadInput(f"cannot write {path}: it is the input; choose another name")
+
+
+def _check_replaceable(path: Path, overwrite: bool) -> None:
+    if not overwrite and path.is_file():
+        raise BadInput(f"cannot write {path}: it exists, and --no-overwrite is given")
 
 
 def _try_writing_in(folder: Path) -> None:

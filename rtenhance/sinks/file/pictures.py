@@ -1,5 +1,6 @@
 """Outputs that are pictures: one file, or a folder of them."""
 
+import logging
 import math
 from pathlib import Path, PurePath
 from time import monotonic
@@ -10,6 +11,8 @@ from rtenhance.media.safe_writing import writing
 from rtenhance.media.stream import FramePair, StreamInfo
 from rtenhance.sinks.base import Sink
 from rtenhance.sinks.file.stills import FORMATS, as_array, save
+
+log = logging.getLogger("rtenhance")
 
 _REFRESH_SECONDS = 1.0
 
@@ -43,7 +46,10 @@ class PictureSink(Sink):
     def close(self) -> None:
         pair, self._unsaved = self._unsaved, None
         if pair is not None:
+            replaces = self._saved_at == -math.inf and self._path.is_file()
             _save(pair, self._path, self._source_folder)
+            if replaces:
+                log.info("Replaced the existing %s", self._path)
             self._saved_at = monotonic()
 
     def abort(self) -> None:
@@ -53,8 +59,12 @@ class PictureSink(Sink):
 class FolderSink(Sink):
     """Stills under their own names; the frames of a video as 000001.png and so on."""
 
-    def __init__(self, folder: Path, source_folder: Path | None = None) -> None:
+    def __init__(
+        self, folder: Path, source_folder: Path | None = None, overwrite: bool = True
+    ) -> None:
         self._folder = folder
+        self._overwrite = overwrite
+        self._older = 0
         self._source_folder = source_folder
         self._number = 0
 
@@ -67,8 +77,26 @@ class FolderSink(Sink):
 
     def write(self, pair: FramePair) -> None:
         self._number += 1
-        name = still_name(pair.name) if pair.name else f"{self._number:06}.png"
-        _save(pair, self._folder / name, self._source_folder)
+        name = still_name(pair.name) if pair.name else frame_name(self._number)
+        path = self._folder / name
+        is_there = path.is_file()
+        self._older += is_there
+        if self._overwrite or not is_there:
+            _save(pair, path, self._source_folder)
+
+    def close(self) -> None:
+        older, self._older = self._older, 0
+        if older:
+            verb = "Replaced" if self._overwrite else "Kept"
+            log.info("%s %s in %s", verb, older_files(older), self._folder)
+
+
+def older_files(count: int) -> str:
+    return f"{count} existing file{'s' * (count != 1)}"
+
+
+def frame_name(number: int) -> str:
+    return f"{number:06}.png"
 
 
 def still_name(name: PurePath) -> str:

@@ -34,7 +34,9 @@ class VideoFileSink(EncodedSink):
             super().write_sound(sound)
 
     def close(self) -> None:
-        self._finish(None)
+        replaces = self._path.is_file()
+        if self._finish(None) and replaces:
+            log.info("Replaced the existing %s", self._path)
 
     def interrupt(self) -> None:
         """Keep the part that is done, but not in place of an older file."""

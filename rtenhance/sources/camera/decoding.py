@@ -1,5 +1,6 @@
 """A camera's packets as timed pictures and sound."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from time import monotonic
 
@@ -13,25 +14,37 @@ from rtenhance.sources.camera.backlog import Arrival
 from rtenhance.sources.camera.connection import Connection
 from rtenhance.sources.camera.timeline import Timeline
 from rtenhance.sources.conform import Conformer
-from rtenhance.sources.sound import SoundReader
+from rtenhance.sources.opening import check_refused_size
+from rtenhance.sources.sound import SpeedCheck
 
-# FFmpeg makes up their timestamps, at 25 frames a second.
-_UNTIMED_FORMATS = ("mpjpeg", "mjpeg", "h264", "hevc", "jpeg_pipe", "image2pipe")
+_UNDECODABLE_PACKETS = 20
 _COST_SMOOTHING = 0.1  # the newest frame's share of `frame_seconds`
 
 
 class Decoding:
-    """One connection's decoders. A damaged packet costs only itself."""
+    """A damaged packet costs only itself. `warn` hears of trouble with the sound, many times."""
 
-    def __init__(self, connection: Connection, conformer: Conformer, timeline: Timeline) -> None:
+    def __init__(
+        self,
+        connection: Connection,
+        conformer: Conformer,
+        timeline: Timeline,
+        warn: Callable[[str], None],
+    ) -> None:
         self._backlog = connection.backlog
         self._decoder = connection.video.codec_context
         self._aspect = connection.video.sample_aspect_ratio
-        self._timed = connection.recording or connection.format not in _UNTIMED_FORMATS
-        self._sound = None if connection.sound is None else SoundReader(connection.sound)
+        self._margins = connection.margins
+        self._timed = connection.timed
+        self._sound = connection.sound
+        self._muxed = connection.muxed
         self.tracks = () if self._sound is None else (self._sound.track,)
         self._conformer = conformer
         self.timeline = timeline
+        self._speed = SpeedCheck()
+        self._warn = warn
+        if connection.lost_sound:
+            warn(connection.lost_sound)
         self.frame_seconds = 0.0  # what decoding a frame takes, of late
 
     def items(self, arrival: Arrival | None) -> list[SourceFrame] | list[Sound]:
@@ -40,9 +53,21 @@ class Decoding:
             return self._source_frames([None], monotonic(), Role.NEW)
         if arrival.is_video:
             return self.source_frames(arrival, Role.NEW)
-        sound = self._sound.read(arrival.packet) if self._sound else None
-        time = None if sound is None else self.timeline.place_sound(sound.time, arrival.time)
-        return [] if sound is None or time is None else [replace(sound, time=time)]
+        return self._sounds(arrival)
+
+    def _sounds(self, arrival: Arrival) -> list[Sound]:
+        assert self._sound is not None
+        if (sound := self._sound.read(arrival.packet)) is None:
+            if self._sound.damaged_in_a_row >= _UNDECODABLE_PACKETS:
+                self._warn("its sound cannot be decoded, and is left out")
+            return []
+        if (time := self.timeline.place_sound(sound.time, arrival.time, self._muxed)) is None:
+            return []
+        sound = replace(sound, time=time)
+        self._speed.add(sound)
+        if self._speed.fault:
+            self._warn(self._speed.fault)
+        return [sound]
 
     def source_frames(self, arrival: Arrival, role: Role) -> list[SourceFrame]:
         frames = self._source_frames([arrival.packet], arrival.time, role)
@@ -68,9 +93,9 @@ class Decoding:
             frames = [
                 frame
                 for packet in packets
-                for decoded in self._decoder.decode(packet)
+                for decoded in self._decode(packet)
                 for frame in self._conformer.push(
-                    decoded, self._aspect or self._decoder.sample_aspect_ratio
+                    decoded, self._aspect or self._decoder.sample_aspect_ratio, self._margins
                 )
             ]
         except av.FFmpegError:
@@ -81,6 +106,13 @@ class Decoding:
             self._source_frame(frame, arrived, (monotonic() - start) / len(frames), role)
             for frame in frames
         ]
+
+    def _decode(self, packet: Packet | None) -> list[av.VideoFrame]:
+        try:
+            return self._decoder.decode(packet)
+        except av.FFmpegError:
+            check_refused_size(self._decoder, packet)
+            raise
 
     def _source_frame(
         self, frame: av.VideoFrame, arrived: float, seconds: float, role: Role

@@ -2,10 +2,8 @@
 
 from pathlib import Path
 
-from av.container import InputContainer
-
 from rtenhance.media.connection_errors import Stage, StreamError
-from rtenhance.sources.camera.connection import Address
+from rtenhance.sources.camera.address import Address, Feed
 from rtenhance.sources.file.demux import open_video
 from rtenhance.sources.options import InputOptions
 
@@ -16,11 +14,8 @@ class FileAddress(Address):
         self.label = str(path)
         self._path = path
 
-    def open(self) -> InputContainer:
-        return open_video(self._path, self.options.hardware_decoding)
-
-    def is_recording(self, container: InputContainer) -> bool:
-        return True
+    def open(self) -> Feed:
+        return Feed(open_video(self._path, self.options.hardware_decoding), recording=True)
 
     def explain(self, error: Exception) -> StreamError:
         return StreamError(Stage.FILE, str(error).removeprefix(f"cannot read {self.label}: "))

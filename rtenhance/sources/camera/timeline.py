@@ -17,6 +17,9 @@ _WINDOW = 1.0
 _MAX_BEHIND = 0.25
 # Sound further than this from its arrival has a clock of its own.
 _SOUND_AHEAD, _SOUND_BEHIND = 1.0, 4.0
+# RTP sends each track as it is made, with a clock that may start anywhere, so there the arrival is
+# the better witness. Once distrusted, the timestamps must come closer, lest the two take turns.
+_RTP_ASTRAY, _RTP_BACK = 0.25, 0.1
 
 
 class Timeline:
@@ -36,6 +39,8 @@ class Timeline:
         self._window: float | None = None
         self._lag = math.inf
         self._sound = None
+        self._sound_astray = False
+        self._step = 0.0
 
     def place(self, stamp: float | None, arrived: float) -> float:
         """The time of a frame stamped `stamp` that arrived at `arrived` on the monotonic clock."""
@@ -45,6 +50,7 @@ class Timeline:
         if self._started is None:
             self._started = wall
         if stamp is not None and self._offset is not None and stamp > self._stamp:
+            self._step = min(stamp - self._stamp, _WINDOW)
             lead = _MAX_AHEAD if wall - self._started > _SETTLING else 0.0
             time = min(stamp + self._offset, wall + lead)
             time += self._persistent_lag(wall, wall - time)
@@ -57,16 +63,27 @@ class Timeline:
         """The time by the wall clock alone, for a frame that no output gets."""
         return 0.0 if self._origin is None else arrived - self._origin
 
-    def place_sound(self, stamp: float, arrived: float) -> float | None:
-        """The time of a packet of sound, in step with the frames; None before the first frame."""
+    def place_sound(self, stamp: float, arrived: float, muxed: bool = True) -> float | None:
+        """The time of a packet of sound, in step with the frames; None before the first frame.
+
+        A `muxed` stream carries its sound in one container with the video.
+        """
         if self._origin is None or self._started is None:
             return None
-        if self._offset is not None:
-            time = stamp + self._offset
-            if -_SOUND_BEHIND < time - (arrived - self._origin) < _SOUND_AHEAD:
-                return time if time >= self._started else None
         self._sound = self._sound or Timeline(self._origin)
-        return self._sound.place(stamp, arrived)
+        by_arrival = self._sound.place(stamp, arrived)
+        if self._offset is None:
+            return by_arrival
+        time = stamp + self._offset
+        if muxed:
+            in_step = -_SOUND_BEHIND < time - (arrived - self._origin) < _SOUND_AHEAD
+        else:  # parsing and reordering make a picture up to two frames later than its sound
+            slack = _RTP_BACK if self._sound_astray else _RTP_ASTRAY
+            in_step = -slack < time - by_arrival < slack + 2 * self._step
+        self._sound_astray = not in_step
+        if not in_step:
+            return by_arrival
+        return time if time >= self._started else None
 
     def _persistent_lag(self, wall: float, lag: float) -> float:
         if self._window is None:

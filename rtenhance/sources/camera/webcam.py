@@ -12,7 +12,7 @@ from av.container import InputContainer
 
 from rtenhance.media.connection_errors import Stage, StreamError, plain_reason
 from rtenhance.sources.camera import v4l2
-from rtenhance.sources.camera.connection import Address
+from rtenhance.sources.camera.address import Address, Feed
 from rtenhance.sources.options import DEFAULT_OPTIONS, InputOptions
 
 _INPUT_FORMATS = {"darwin": "avfoundation", "win32": "dshow"}
@@ -48,7 +48,12 @@ def _devices() -> list[av.DeviceInfo]:
         found = av.enumerate_input_devices(_input_format())
     except (av.FFmpegError, ValueError):
         return []
-    return [device for device in found if "video" in (device.media_types or ["video"])]
+    return [
+        device
+        for device in found
+        if "video" in (device.media_types or ["video"])
+        and not device.description.startswith("Capture screen")  # macOS lists those too
+    ]
 
 
 def list_webcams() -> list[Webcam]:
@@ -84,7 +89,10 @@ class WebcamAddress(Address):
         self.label = f"webcam {text}"
         self._text = text
 
-    def open(self) -> InputContainer:
+    def open(self) -> Feed:
+        return Feed(self._container(), borrowed=True)
+
+    def _container(self) -> InputContainer:
         input_format = _input_format()
         device, choices = self._choices(input_format)
         for options in choices[:-1]:

@@ -3,7 +3,7 @@
 import av
 
 from rtenhance.media.stream import Packet
-from rtenhance.sources.opening import DECODER_OPTIONS
+from rtenhance.sources.opening import DECODER_OPTIONS, check_refused_size
 
 _MAX_REPLAYED_BYTES = 32 << 20
 # Each frame thread takes a surface. With more than 32 in all, NVDEC is lost without a word.
@@ -26,6 +26,8 @@ class FileDecoder:
         self.failures = 0
 
     def decode(self, packet: Packet) -> list[av.VideoFrame]:
+        if not self._context.width:
+            check_refused_size(self._context, packet)
         if packet.is_keyframe:
             self._group, self._group_bytes = [], 0
             self._awaited.clear()

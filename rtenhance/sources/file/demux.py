@@ -1,42 +1,57 @@
-"""A video file's streams, and its packets on one unbroken timeline that starts near zero."""
+"""A video file's streams, and its packets."""
 
 import errno
+import mmap
+import re
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import islice
 from pathlib import Path
 from typing import cast
 
 import av
 from av.container import InputContainer
-from av.format import Flags
-from av.stream import Disposition
+from av.stream import Disposition, Stream
 
 from rtenhance.errors import BadInput, RtenhanceError
 from rtenhance.media.safe_writing import file_url
 from rtenhance.media.stream import Packet
-from rtenhance.sources.opening import MAX_VIDEO_PIXELS, open_container
+from rtenhance.sources.file.extras import note_cue, read_extras
+from rtenhance.sources.file.retiming import Retimer
+from rtenhance.sources.opening import check_video_size, open_container
+from rtenhance.sources.sound import sound_decoder
 
 # FFmpeg can draw any text file as a film.
 _TEXT_CODECS = ("ansi", "bintext", "idf", "xbin")
-# Seconds. A first timestamp within this of zero is kept; otherwise times count from it.
-_KEPT_START = 0.5
-# Seconds. A longer step in the timestamps is a break, and is closed up. Streaming formats restart
-# at any number; in the others, a gap is a pause in the recording.
-_STEP_BACK, _STREAM_GAP, _FILE_GAP = 0.5, 10, 2 * 3600
 _MAX_FAILURES = 100
+_HEADER_BYTES = 1 << 18
+_NEXT_JPEG = re.compile(rb"\xff\xd9[\0\r\n]{0,1024}\xff\xd8\xff")
 
 
 def open_video(path: Path, hardware_decoding: bool = True) -> InputContainer:
     try:
         if path.is_file() and not path.stat().st_size:
             raise BadInput(f"cannot read {path}: the file is empty")
-        options = {"pattern_type": "none"}
-        return open_container(file_url(path), hardware_decoding, container_options=options)
+        url, options = file_url(path), {"pattern_type": "none"}
+        container = open_container(url, hardware_decoding, container_options=options)
+        if container.format.name == "image2" and is_mjpeg(path):  # FFmpeg went by its name
+            container.close()
+            return open_container(url, hardware_decoding, format="mjpeg")
+        return container
     except OSError as error:
         reason = error.strerror if error.errno != errno.EIO else None
     except av.FFmpegError:
         reason = None
     raise BadInput(f"cannot read {path}: {reason or _why_unreadable(path)}")
+
+
+def is_mjpeg(path: Path) -> bool:
+    """Whether it is JPEGs one after another. A photograph may have a second, such as a gain map."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        if data[:2] != b"\xff\xd8" or b"MPF\0" in data[:_HEADER_BYTES]:
+            return False
+        pictures = islice(_NEXT_JPEG.finditer(data), 2)
+        return len([match.start() for match in pictures]) == 2
 
 
 def _why_unreadable(path: Path) -> str:
@@ -47,58 +62,55 @@ def _why_unreadable(path: Path) -> str:
     return "it is not a video or a picture, or it is damaged"
 
 
+def choose_video(container: InputContainer) -> av.VideoStream:
+    """The largest. The error is the reason alone."""
+    films = [s for s in container.streams.video if not s.disposition & Disposition.attached_pic]
+    known = [stream for stream in films if stream.codec_context is not None]
+    known = [stream for stream in known if stream.codec_context.name not in _TEXT_CODECS]
+    if not known:
+        unknown = any(stream.codec_context is None for stream in films)
+        raise BadInput("its video is in an unknown codec" if unknown else "it holds no video")
+    return max(known, key=lambda stream: stream.width * stream.height)
+
+
 class Demuxer:
-    """Reads on past damage, and notes it."""
+    """Reads on past damage, and notes it. Without `sound`, it reads no subtitles either."""
 
     def __init__(self, container: InputContainer, label: str, sound: bool = True) -> None:
         self.container = container
         self._label = label
-        self.video = self._choose_video()
+        try:
+            self.video = choose_video(container)
+            check_video_size(self.video.width, self.video.height)
+        except BadInput as error:
+            raise BadInput(f"cannot read {label}: {error}") from None
         self.sounds = [
-            stream
-            for stream in container.streams.audio
-            if sound and stream.codec_context is not None and stream.sample_rate and stream.channels
+            (stream, decoder)
+            for stream in (container.streams.audio if sound else ())
+            if (decoder := sound_decoder(stream)) and decoder.sample_rate and decoder.channels
         ]
-        self.unknown_tracks = sum(track.codec_context is None for track in container.streams.audio)
+        self._streams: list[Stream] = [self.video, *(stream for stream, _ in self.sounds)]
         self.decoding_times_only = container.format.name == "avi"
         if self.decoding_times_only:  # the presentation times that FFmpeg makes up are out of order
             container.flags &= ~cast(int, av.container.Flags.gen_pts.value)
-        start = Fraction(container.start_time or 0, av.time_base)
-        self._shift = -start if abs(start) >= _KEPT_START else Fraction(0)
-        restarts = container.format.flags & cast(int, Flags.ts_discont.value)
-        self._longest_gap = _STREAM_GAP if restarts else _FILE_GAP
-        self._last: dict[int, tuple[Fraction, Fraction]] = {}  # each stream's last start and end
-        self.breaks = 0
+        self.retimer = Retimer(container, self.video)
+        self.extras = read_extras(container, label, self._streams, self.retimer.shift)
+        self._subtitles = {each.template.index: each for each in self.extras.subtitles if sound}
+        self._streams += [track.template for track in self._subtitles.values()]
         self.failures = 0
-
-    def _choose_video(self) -> av.VideoStream:
-        films = [
-            stream
-            for stream in self.container.streams.video
-            if not stream.disposition & Disposition.attached_pic
-        ]
-        known = [stream for stream in films if stream.codec_context is not None]
-        known = [stream for stream in known if stream.codec_context.name not in _TEXT_CODECS]
-        if not known:
-            unknown = any(stream.codec_context is None for stream in films)
-            reason = "its video is in an unknown codec" if unknown else "it holds no video"
-            raise BadInput(f"cannot read {self._label}: {reason}")
-        video = max(known, key=lambda stream: stream.width * stream.height)
-        if video.width * video.height > MAX_VIDEO_PIXELS:
-            raise BadInput(
-                f"cannot read {self._label}: it is {video.width}x{video.height}, "
-                f"and video may have at most {MAX_VIDEO_PIXELS:,} pixels"
-            )
-        return video
 
     def packets(self) -> Iterator[Packet]:
         in_a_row = 0
         while in_a_row < _MAX_FAILURES:
             try:
-                for packet in self.container.demux(self.video, *self.sounds):
-                    if packet.size:
-                        in_a_row = 0
-                        yield self._retimed(packet)
+                for packet in self.container.demux(*self._streams):
+                    if not packet.size:
+                        continue
+                    in_a_row = 0
+                    if track := self._subtitles.get(packet.stream_index):
+                        note_cue(track, packet, self.retimer.shift)
+                    elif self.retimer.retime(packet):
+                        yield packet
                 return
             except av.FFmpegError as error:
                 # Demuxers report a cut-off file as an input/output error too.
@@ -110,24 +122,6 @@ class Demuxer:
     def seek(self, time: Fraction) -> None:
         """Go to the keyframe at or before `time`, as far as the container knows of one."""
         assert self.video.time_base is not None
-        self._last.clear()
-        self.container.seek(int((time - self._shift) / self.video.time_base), stream=self.video)
-
-    def _retimed(self, packet: Packet) -> Packet:
-        base = packet.time_base
-        if packet.dts is not None:
-            time = packet.dts * base + self._shift
-            start, end = self._last.get(packet.stream_index, (time, time))
-            # One stream may pause while another runs on: that is no break.
-            latest = max([end, *(other for _, other in self._last.values())])
-            if start - time > _STEP_BACK or time - latest > self._longest_gap:
-                self.breaks += 1
-                self._shift += latest - time
-                time = latest
-                self._last.clear()
-            self._last[packet.stream_index] = time, time + (packet.duration or 0) * base
-        if self._shift:
-            ticks = round(self._shift / base)
-            packet.pts = None if packet.pts is None else packet.pts + ticks
-            packet.dts = None if packet.dts is None else packet.dts + ticks
-        return packet
+        self.retimer.forget()
+        ticks = int((time - self.retimer.shift) / self.video.time_base)
+        self.container.seek(ticks, stream=self.video)

@@ -1,5 +1,6 @@
 """What a damaged file did not yield, in words."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 # Seconds. Headers round a duration, and one stream may outlast another by a little.
@@ -14,12 +15,11 @@ class Losses:
     patched: int = 0
     damaged_packets: int = 0
     damaged_sound: int = 0
-    unknown_tracks: int = 0
     missing_packets: int = 0
     seconds: float = 0.0
     promised_seconds: float | None = None
 
-    def summary(self) -> str | None:
+    def summary(self, sound_faults: Iterable[str] = ()) -> str | None:
         parts = []
         if self.before_keyframe:
             parts.append(f"{_frames(self.before_keyframe)} before the first keyframe lost")
@@ -36,8 +36,7 @@ class Losses:
             parts.append("cut short or damaged, so that frames may be missing")
         if self.damaged_sound:
             parts.append("some damaged sound lost")
-        if self.unknown_tracks:
-            parts.append("sound in an unknown codec left out")
+        parts += sound_faults
         return f"{'; '.join(parts)}; {_frames(self.frames)} kept" if parts else None
 
 

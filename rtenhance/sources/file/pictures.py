@@ -8,7 +8,7 @@ from rtenhance.errors import BadInput
 from rtenhance.media.clock import DEFAULT_RATE
 from rtenhance.media.stream import SourceFrame, StreamInfo
 from rtenhance.sources.base import Items, Source
-from rtenhance.sources.file.folder import contents
+from rtenhance.sources.file.folder import pictures_in
 from rtenhance.sources.file.stills import read_still
 
 log = logging.getLogger("rtenhance")
@@ -19,7 +19,7 @@ class PictureSource(Source):
 
     def __init__(self, path: Path) -> None:
         self.label = str(path)
-        self._paths = contents(path).pictures if path.is_dir() else [path]
+        self._paths = pictures_in(path) if path.is_dir() else [path]
         if not self._paths:
             raise BadInput(f"cannot read {path}: there are no pictures in this folder")
         self.skipped = 0

@@ -16,12 +16,11 @@ _MAX_HEAD_BYTES = 1 << 20
 
 
 class _Pipe:
-    """A pipe that can be read again from its start, until it is told to `forget`."""
+    """A pipe whose first bytes have been looked at."""
 
     def __init__(self, pipe: IO[bytes]) -> None:
         self._pipe = pipe
         self._head = b""
-        self._given: list[bytes] | None = []
 
     def peek(self, start: int, count: int) -> bytes:
         while (missing := start + count - len(self._head)) > 0 and (
@@ -32,17 +31,7 @@ class _Pipe:
 
     def read(self, count: int) -> bytes:
         data, self._head = self._head[:count], self._head[count:]
-        data = data or self._pipe.read(count)
-        if self._given is not None:
-            self._given.append(data)
-        return data
-
-    def seek(self, _start: int) -> None:
-        """There is no `tell`, so PyAV never calls this."""
-        self._head, self._given = b"".join([*(self._given or ()), self._head]), []
-
-    def forget(self) -> None:
-        self._given = None
+        return data or self._pipe.read(count)
 
     def has_index_last(self) -> bool:
         """Whether it is an MP4 whose frames come before the table that says where they are."""
@@ -64,7 +53,6 @@ def _readable() -> Any:
     pipe = _Pipe(file)
     if not pipe.has_index_last():
         return pipe
-    pipe.forget()
     copy = tempfile.TemporaryFile()  # noqa: SIM115
     copy.writelines(iter(lambda: pipe.read(1 << 20), b""))
     copy.seek(0)
@@ -79,6 +67,4 @@ def open_standard_input(options: InputOptions) -> VideoFileSource:
         container = open_container(file, options.hardware_decoding)
     except (av.FFmpegError, OSError):
         raise BadInput("cannot read standard input: it is empty, or it is not video") from None
-    if isinstance(file, _Pipe):
-        file.forget()
     return VideoFileSource(container, "standard input", options=options)

@@ -14,6 +14,7 @@ from PIL import ExifTags, Image, ImageFile, UnidentifiedImageError
 
 from rtenhance.errors import BadInput
 from rtenhance.media.frame import check_size
+from rtenhance.sources.file.demux import is_mjpeg, open_video
 
 log = logging.getLogger("rtenhance")
 pillow_heif.register_heif_opener()
@@ -32,7 +33,9 @@ _READERS = {
     "JPEG2000": (".jp2",),
     "TGA": (".tga",),
 }
-EXTENSIONS = {extension for extensions in _READERS.values() for extension in extensions}
+_EXTENSIONS = {extension for extensions in _READERS.values() for extension in extensions}
+# They are TIFF files, of which Pillow would read only the thumbnail.
+_CAMERA_RAW = (".3fr", ".arw", ".cr2", ".dng", ".erf", ".nef", ".nrw", ".pef", ".sr2", ".srw")
 # By EXIF orientation: whether to swap the axes, then the steps along rows and columns.
 _UPRIGHT = {
     2: (False, 1, -1),
@@ -43,6 +46,7 @@ _UPRIGHT = {
     7: (True, -1, -1),
     8: (True, -1, 1),
 }
+_PAGED = ("TIFF", "WEBP", "AVIF")
 _SEPARATE_PLANES = 2
 _SETTINGS = threading.Lock()
 
@@ -61,15 +65,28 @@ def _opened(path: Path, partly: bool = False) -> Iterator[ImageFile.ImageFile]:
 
 
 def is_picture(path: Path) -> bool:
-    """By extension, or with none by content. An animated GIF or PNG is a video."""
+    """By content; a damaged file by its name. An animated GIF or PNG is a video, as is MJPEG."""
     suffix = path.suffix.lower()
-    if suffix not in ("", ".gif", ".png", ".apng") or not path.is_file():
-        return suffix in EXTENSIONS
+    if not path.is_file() or suffix in _CAMERA_RAW:
+        return suffix in _EXTENSIONS and not path.exists()
     try:
         with _opened(path) as picture:
-            return picture.format not in ("GIF", "PNG") or not getattr(picture, "is_animated", 0)
+            kind = picture.format
+            if kind in ("GIF", "PNG"):
+                return not getattr(picture, "is_animated", False)
+        if kind == "JPEG":
+            return not (is_mjpeg(path) or suffix in (".mjpeg", ".mjpg"))
+        return kind != "TGA" or suffix == ".tga"  # it has no signature, so much passes for one
     except Exception:
-        return bool(suffix)
+        return suffix in _EXTENSIONS and not _holds_video(path)
+
+
+def _holds_video(path: Path) -> bool:
+    try:
+        with open_video(path, hardware_decoding=False) as container:
+            return not container.format.name.endswith(("image2", "_pipe"))
+    except BadInput:
+        return False
 
 
 def read_still(path: Path) -> np.ndarray:
@@ -94,6 +111,8 @@ def read_still(path: Path) -> np.ndarray:
 def _read(path: Path, partly: bool) -> np.ndarray:
     with _opened(path, partly) as picture:
         check_size(*picture.size)
+        if picture.format in _PAGED and not partly and getattr(picture, "is_animated", False):
+            log.warning("%s holds several pictures, and only the first is kept", path)
         if partly or not _is_deep_colour(picture):
             array = _pixels(picture)
         elif picture.format != "TIFF":

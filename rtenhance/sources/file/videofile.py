@@ -15,19 +15,18 @@ from rtenhance.media.clock import OutputClock, fine_time_base, stamp, time_of
 from rtenhance.media.stream import Packet, Sound, SourceFrame, StreamInfo
 from rtenhance.sources.base import Items, Source
 from rtenhance.sources.conform import Conformer
+from rtenhance.sources.file.cropping import hidden_margins
 from rtenhance.sources.file.decoder import FileDecoder
 from rtenhance.sources.file.demux import Demuxer, open_video
 from rtenhance.sources.file.losses import Losses
+from rtenhance.sources.opening import declared_rate
 from rtenhance.sources.options import DEFAULT_OPTIONS, InputOptions
-from rtenhance.sources.sound import SoundReader
+from rtenhance.sources.sound import SoundReader, SpeedCheck
 
 log = logging.getLogger("rtenhance")
 
-# A container with no frame rate reports its time base as one.
-_MAX_RATE = 960
 # Seconds. Sound earlier than this is left over from a cut, and is not played.
 _EARLIEST_SOUND = -0.1
-_KEPT_TAGS = ("title", "creation_time", "date", "location", "artist", "copyright", "comment")
 
 
 class VideoFileSource(Source):
@@ -50,17 +49,17 @@ class VideoFileSource(Source):
             raise
         video = self.demuxer.video
         self._readers = {
-            stream.index: SoundReader(stream, track, copyable=True)
-            for track, stream in enumerate(self.demuxer.sounds)
+            stream.index: SoundReader(decoder, track, stream)
+            for track, (stream, decoder) in enumerate(self.demuxer.sounds)
         }
-        rates = (video.average_rate, video.guessed_rate)
-        rate = next((rate for rate in rates if rate and rate <= _MAX_RATE), None)
+        self._speeds = {index: SpeedCheck() for index in self._readers}
+        rate = declared_rate(video)
         seconds = container.duration / av.time_base if container.duration else None
         self.info = StreamInfo(
             frames=video.frames or (round(seconds * rate) if seconds and rate else None),
             seconds=seconds,
             rate=rate,
-            tags=tuple(tag for tag in container.metadata.items() if tag[0].lower() in _KEPT_TAGS),
+            extras=self.demuxer.extras,
             sound_tracks=tuple(reader.track for reader in self._readers.values()),
         )
         self._decoder = FileDecoder(video, threads)
@@ -68,12 +67,16 @@ class VideoFileSource(Source):
         self._clock = OutputClock(rate)
         self._base = fine_time_base(video.time_base)
         self._header_aspect = video.codec_context.sample_aspect_ratio
+        self._margins = hidden_margins(video)
         self._packets = 0
         self._leading: list[int | None] | None = []  # timestamps sent before any frame came out
         self.losses = Losses()
 
     def read(self, stop: Event) -> Items:
-        yield from self.items(self.demuxer.packets())
+        try:
+            yield from self.items(self.demuxer.packets())
+        except BadInput as error:
+            raise BadInput(f"cannot read {self.label}: {error}") from None
         if not self.losses.frames:
             raise BadInput(f"cannot read {self.label}: no frame of it can be decoded")
         self.report_losses()
@@ -105,6 +108,7 @@ class VideoFileSource(Source):
             if reader := self._readers.get(packet.stream_index):
                 sound = reader.read(packet, self._clock.shift)
                 if sound is not None and sound.time >= _EARLIEST_SOUND:
+                    self._speeds[packet.stream_index].add(sound)
                     yield sound
             else:
                 self._packets += 1
@@ -124,7 +128,7 @@ class VideoFileSource(Source):
                 frame.pts -= self.demuxer.video.codec_context.reorder_depth * frame.duration
             if frame.interlaced_frame:
                 frame.duration = 0  # it may be that of one field
-            yield from self._conformer.push(frame, self._aspect())
+            yield from self._conformer.push(frame, self._aspect(), self._margins)
 
     def _aspect(self) -> Fraction | None:
         """The container's pixel shape overrules the codec's, until that changes in mid-stream."""
@@ -150,7 +154,6 @@ class VideoFileSource(Source):
         """Once the file is read to its end, warn of whatever is missing from it."""
         self.losses.damaged_packets += self.demuxer.failures
         self.losses.damaged_sound = sum(reader.damaged for reader in self._readers.values())
-        self.losses.unknown_tracks = self.demuxer.unknown_tracks
         # Only some containers state a length; for the others FFmpeg guesses one.
         container, video = self.demuxer.container, self.demuxer.video
         kinds = container.format.name.split(",")
@@ -160,8 +163,15 @@ class VideoFileSource(Source):
             self.losses.promised_seconds = float(video.frames * video.time_base)
         elif self.losses.missing_packets or {"matroska", "flv"} & set(kinds):
             self.losses.promised_seconds = self.info.seconds
-        if summary := self.losses.summary():
+        if summary := self.losses.summary(self._sound_faults()):
             log.warning("%s: %s", self.label, summary)
+
+    def _sound_faults(self) -> Iterator[str]:
+        if self.demuxer.retimer.sound_moved:
+            yield "its sound has a clock of its own, and is placed as it lies in the file"
+        for speed in self._speeds.values():
+            speed.judge(final=True)
+        yield from {speed.fault for speed in self._speeds.values() if speed.fault}
 
     def close(self) -> None:
         self.demuxer.container.close()

@@ -12,7 +12,7 @@ from rtenhance.sources.camera import decoding
 from rtenhance.sources.camera.backlog import Arrival, Backlog
 from rtenhance.sources.camera.idle import Idler
 from rtenhance.sources.camera.timeline import Timeline
-from rtenhance.sources.conform import Conformer
+from rtenhance.sources.conform import Conformer, Margins
 from tests.support import stamp
 from tests.support.clips import flat
 
@@ -29,9 +29,15 @@ class Camera:
         decoder.thread_count = 1
         video = SimpleNamespace(codec_context=decoder, sample_aspect_ratio=None)
         connection = SimpleNamespace(
-            backlog=Backlog(), video=video, sound=None, recording=False, format="h264"
+            backlog=Backlog(),
+            video=video,
+            margins=Margins(),
+            timed=False,
+            muxed=True,
+            sound=None,
+            lost_sound=None,
         )
-        self.decoding = decoding.Decoding(connection, Conformer(live=True), Timeline())
+        self.decoding = decoding.Decoding(connection, Conformer(live=True), Timeline(), print)
         self.demand, self.sent, self.frame_seconds = Demand(), 0, frame_seconds
         self.idler = Idler(self.decoding, connection.backlog, self.demand)
 

@@ -14,9 +14,10 @@ import pytest
 from rtenhance.errors import RtenhanceError
 from rtenhance.media.stream import State
 from rtenhance.sinks.file.dispatch import open_file_sink
-from rtenhance.sources.camera import live, network
+from rtenhance.sources.camera import decoding, live, network
 from rtenhance.sources.camera.backlog import Backlog
 from rtenhance.sources.dispatch import open_source
+from rtenhance.sources.options import InputOptions
 from tests.support import stamp
 from tests.support.camera import MjpegCamera, RtspCamera, web_server
 from tests.support.collector import Collector, flowing
@@ -31,8 +32,8 @@ def camera():
         yield camera
 
 
-def first_error(url):
-    with flowing(open_source(url), Collector()) as pipeline:
+def first_error(url, **options):
+    with flowing(open_source(url, InputOptions(**options)), Collector()) as pipeline:
         assert pipeline.wait(60)
     assert isinstance(pipeline.error, RtenhanceError)
     return pipeline.error
@@ -113,11 +114,10 @@ def test_recording_keeps_wall_clock_time_when_the_camera_returns_changed(camera,
 
 
 def test_live_source_names_a_host_that_says_nothing(monkeypatch):
-    monkeypatch.setattr(network, "OPEN_SECONDS", 0.3)
     monkeypatch.setattr(network.NetworkAddress, "stall_seconds", 0.3)
     with socket.create_server(("127.0.0.1", 0)) as mute:
         url = f"rtsp://127.0.0.1:{mute.getsockname()[1]}/live"
-        assert str(first_error(url)).startswith(f"{url}: the host does not answer")
+        assert str(first_error(url, timeout=0.3)).startswith(f"{url}: the host does not answer")
 
 
 def test_live_source_login_shows_no_password_and_is_retried_slowly(caplog):
@@ -234,7 +234,7 @@ def test_live_source_rides_out_a_lost_h265_keyframe(monkeypatch):
 
 def test_live_source_gives_up_on_packets_that_never_make_a_picture(monkeypatch):
     """The short watchdog counts packets, so it stays quiet."""
-    monkeypatch.setattr(live.Decoding, "_source_frames", lambda *_: [])
+    monkeypatch.setattr(decoding.Decoding, "_source_frames", lambda *_: [])
     monkeypatch.setattr(live, "PICTURE_TIMEOUT", 1.5)
     monkeypatch.setattr(network.NetworkAddress, "stall_seconds", 1.0)
     with MjpegCamera() as camera:

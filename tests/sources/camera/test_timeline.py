@@ -57,6 +57,15 @@ def test_place_sound_follows_the_picture_unless_its_clock_is_unrelated():
     assert timeline.place_sound(9000, 11) == pytest.approx(1)
 
 
+@pytest.mark.parametrize(("offset", "error"), [(0.1, 0.1), (0.8, 0), (-2, 0), (9000, 0)])
+def test_place_sound_over_rtp_trusts_its_clock_only_near_its_arrival(offset, error):
+    timeline = Timeline()
+    for tick in TICKS[:90]:
+        timeline.place(50 + tick, tick)
+        time = timeline.place_sound(50 + tick + offset, tick, muxed=False)
+    assert time == pytest.approx(tick + error)
+
+
 @given(st.lists(st.tuples(st.none() | st.floats(-1e6, 1e6), st.floats(0, 5)), max_size=60))
 def test_place_always_rises_and_never_runs_ahead(steps):
     timeline, now, last = Timeline(), 0.0, -1.0

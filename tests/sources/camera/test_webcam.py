@@ -2,12 +2,14 @@ import errno
 import struct
 import sys
 from fractions import Fraction
+from types import SimpleNamespace
 
 import av
 import pytest
 
 from rtenhance.media.connection_errors import StreamError
 from rtenhance.sources.camera import v4l2, webcam
+from rtenhance.sources.camera.address import Feed
 from rtenhance.sources.camera.v4l2 import Mode
 from rtenhance.sources.camera.webcam import WebcamAddress, best_mode, is_webcam, list_webcams
 from rtenhance.sources.dispatch import open_source
@@ -98,10 +100,35 @@ def test_open_elsewhere_steps_down_to_a_size_that_gives_the_rate(
 def test_webcam_frames_of_a_raw_device_are_conformed(monkeypatch):
     """FFmpeg's test-pattern device stands in: it too gives packed YUYV as raw video."""
     pattern = "testsrc=size=322x240:rate=30,format=yuyv422,realtime"
-    monkeypatch.setattr(WebcamAddress, "open", lambda _self: av.open(pattern, format="lavfi"))
+    monkeypatch.setattr(WebcamAddress, "open", lambda _self: Feed(av.open(pattern, format="lavfi")))
     with flowing(open_source("0"), sink := Collector()):
         frame = sink.more(3)[-1].original
     assert (frame.format.name, frame.width, frame.time_base) == ("yuv420p", 322, Fraction(1, 90000))
+
+
+def test_webcam_packets_outlive_the_drivers_buffers(monkeypatch):
+    """Closing the device unmaps them, while packets still wait to be decoded."""
+    with av.open("testsrc=size=64x48", format="lavfi") as pattern:
+        buffer = bytearray(b"a picture")
+
+        def demux():
+            packet = av.Packet(buffer)
+            packet.stream, packet.time_base = pattern.streams[0], Fraction(1, 30)
+            yield packet
+
+        device = SimpleNamespace(demux=demux, close=lambda: None)
+        monkeypatch.setattr(WebcamAddress, "_container", lambda _self: device)
+        (packet,) = WebcamAddress("0").open().packets()
+        buffer.clear()  # Python refuses this while anything still points into it
+    assert bytes(packet) == b"a picture"
+
+
+def test_list_webcams_leaves_out_the_screens_of_macos(monkeypatch):
+    names = ["FaceTime HD Camera", "Capture screen 0"]
+    devices = [av.DeviceInfo(str(n), name, False, ["video"]) for n, name in enumerate(names)]
+    monkeypatch.setattr(av, "enumerate_input_devices", lambda _format: devices)
+    monkeypatch.setattr(webcam, "_input_format", lambda: "avfoundation")
+    assert list_webcams() == [("0", names[0])]
 
 
 @pytest.mark.camera
