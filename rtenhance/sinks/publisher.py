@@ -11,12 +11,14 @@ import json
 import signal
 import sys
 import time
+from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 import av
 from av.container import InputContainer
 
 from rtenhance.media.connection_errors import network_error
+from rtenhance.media.stream import Packet
 from rtenhance.media.urls import Url, parse_url
 from rtenhance.sinks.encoding.packets import RTP_OPTIONS
 from rtenhance.sinks.pipe import UNBUFFERED
@@ -30,6 +32,19 @@ _PROTOCOLS = {
 }
 
 
+def _from_first(packets: Iterable[Packet]) -> Iterator[Packet]:
+    """FLV refuses a packet from before its first, as the lead-in of the sound's encoder is."""
+    first = None
+    for packet in packets:
+        if packet.size and packet.pts is not None:
+            if packet.dts is None:
+                packet.dts = packet.pts
+            due = packet.dts * packet.time_base
+            first = due if first is None else first
+            if due >= first:
+                yield packet
+
+
 def _forward(source: InputContainer, url: Url) -> None:
     container, options = _PROTOCOLS[url.scheme.removesuffix("s")]
     with av.open(
@@ -40,10 +55,9 @@ def _forward(source: InputContainer, url: Url) -> None:
         ]
         server.start_encoding()
         print(json.dumps(None), flush=True)
-        for packet in source.demux():
-            if packet.size:
-                packet.stream = streams[packet.stream_index]
-                server.mux(packet)
+        for packet in _from_first(source.demux()):
+            packet.stream = streams[packet.stream_index]
+            server.mux(packet)
         time.sleep(_LINGER_SECONDS)
 
 
