@@ -9,6 +9,7 @@ import typer
 from rtenhance.cli import options
 from rtenhance.cli.messages import hold_notices, release_notices
 from rtenhance.errors import BadInput
+from rtenhance.sources.options import DEFAULT_TIMEOUT, Transport
 
 EXAMPLES = """
 rtenhance serve demo                     # then open http://127.0.0.1:8000
@@ -55,6 +56,9 @@ def serve(
     settings: options.Settings = None,
     threads: options.Threads = None,
     duration: options.Duration = None,
+    transport: options.RtspTransport = Transport.AUTO,
+    timeout: options.Timeout = DEFAULT_TIMEOUT,
+    aspect: options.Aspect = None,
     codec: options.Codec = None,
     quality: options.Quality = None,
     bitrate: options.Bitrate = None,
@@ -90,6 +94,7 @@ def serve(
     cameras |= _typed(
         context, codec=codec, quality=quality, bitrate=bitrate, preset=preset, hardware=hardware
     )
+    cameras |= _typed(context, transport=transport, timeout=timeout, aspect=aspect)
     cameras["parameters"] = options.parse_settings(settings)
     chosen = config.overridden(base, server, cameras)
 

@@ -7,7 +7,8 @@ from rtenhance.media.encoding import CODECS, HARDWARE
 from rtenhance.sinks.encoding import selection
 
 _DRIVERS = {
-    "nvenc": "with an NVIDIA card, install its driver; in a container, add the `video` capability",
+    "nvenc": "with an NVIDIA card, install driver 570 or later; "
+    "in a container, add the `video` capability",
     "videotoolbox": "a virtual machine has no access to Apple's encoder",
     "qsv": "with Intel graphics, install "
     + ("its VPL runtime and join the group `render`" if sys.platform == "linux" else "its driver"),

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import av
 
 from rtenhance.backends import open_backend
+from rtenhance.backends.cuda.runtime import install_command
 from rtenhance.doctor import encoders
 from rtenhance.enhancer import backend_selection
 from rtenhance.media import hardware
@@ -32,7 +33,7 @@ class Finding(NamedTuple):
 
 def _backend(name: str) -> Finding:
     if name == "cuda" and hardware.driver_version() is None:
-        advice = f'{_GET_DRIVER}, then pip install ".[cuda12]"'
+        advice = f"{_GET_DRIVER}, then {install_command()}"
         return Finding(name, False, hardware.NO_DRIVER, advice)
     if reason := backend_selection.fault(name, method_class("auto")):
         return Finding(name, False, reason)
@@ -59,7 +60,8 @@ def _software(kind: str, names: tuple[str, ...]) -> Finding:
 def _engine(name: str, fault: str | None) -> Finding:
     if fault is None:
         return Finding(name, True, "in use")
-    return Finding(name, False, f"{fault}; software is used", _ENGINE_ADVICE)
+    advice = "" if fault == hardware.NOT_BUILT_IN else _ENGINE_ADVICE
+    return Finding(name, False, f"{fault}; software is used", advice)
 
 
 def codecs() -> Iterator[Finding]:

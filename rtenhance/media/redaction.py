@@ -37,7 +37,9 @@ _AT_IN_FIELD = re.compile(r"(://[^\s/]*/[^\s=@]*=)[^\s@]*@\S*")
 _NO_PORT = re.compile(r"(://[^:/\s\[@]*:)(?![0-9]*(?:[/?#:;,)'\"\s]|$))[^/\s@]*(?=[/\s]|$)")
 _TOKEN = re.compile(r"(?<=://)[^:/\s]+@")
 _URL = re.compile(r"([a-z]{2,12})(://[^\s/?#]*)(\S*?)(?=[:;,'\"`)]*(?:\s|$))", re.IGNORECASE)
-_PASSWORD_FIELD = re.compile(r"([?&/_](?:pass\w*|pwd?|token|secret)=)[^&\s]*", re.IGNORECASE)
+_PASSWORD_FIELD = re.compile(
+    r"([?&/_](?:pass\w*|pwd?|token|secret)=)(?:[^&\s]*?(?=\)?:\s)|[^&\s]*)", re.IGNORECASE
+)
 
 
 def shown_path(scheme: str, location: str) -> str:

@@ -1,14 +1,17 @@
+import json
 import os
 import socket
 import subprocess
 import sys
 from itertools import islice
+from urllib.parse import quote
 
 import av
 import pytest
 
 from rtenhance.service import config
 from tests.support.camera import MjpegCamera
+from tests.support.command import write_clip
 from tests.support.relay import free_port
 from tests.support.service import ServeCommand, until
 
@@ -78,3 +81,21 @@ def test_serve_port_in_use():
 
 def test_serve_sample_prints_the_sample():
     assert serve("--sample").stdout == config.SAMPLE.read_text()
+
+
+def test_serve_keeps_any_name_as_text_in_the_c_locale(tmp_path):
+    names = ["Entrée", "Bob's room (north) & #2"]
+    clip = write_clip(tmp_path / "vidéo.mp4")
+    cameras = {name: {"source": clip.name, "enhance": False, "record": True} for name in names}
+    cameras["away"] = {"source": f"rtsp://127.0.0.1:{free_port()}/live"}
+    (tmp_path / "a.yaml").write_text(json.dumps({"cameras": cameras}, ensure_ascii=False), "utf-8")
+    locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    with ServeCommand("a.yaml", environment=locale, folder=tmp_path) as service:
+        for name in names:
+            until(lambda name=name: list((tmp_path / "recordings" / name).glob("*.mp4")))
+            assert service.report(quote(name))["name"] == name
+            with av.open(
+                service.rtsp_url(quote(name)), options={"rtsp_transport": "tcp"}
+            ) as stream:
+                assert stream.streams.video
+    assert any(line.startswith("warning: away (rtsp://") for line in service.lines)

@@ -121,6 +121,7 @@ def test_redact_hides(text):
         "rtsp://cam/cam/realmonitor?channel=1&subtype=0",
         "rtsp://cam/Streaming/Channels/101",
         "rtsp://cam/h264Preview_01_main",
+        "porch (http://cam/video?user=***&pw=***): connection refused",
         "porch (http://cam:8080/porch): it sent no video",
     ],
 )

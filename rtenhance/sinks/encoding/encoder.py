@@ -34,6 +34,7 @@ log = logging.getLogger("rtenhance")
 _LIVE_KEYFRAME_SECONDS = 1.0
 FILE_KEYFRAME_SECONDS = 5.0
 _MAX_GAP = 366 * 24 * 3600
+_MAX_H264_SIDE = 16_384
 
 
 class VideoEncoder:
@@ -89,6 +90,8 @@ class VideoEncoder:
 
     def _give_up(self, name: str, error: Exception) -> None:
         reason = getattr(error, "strerror", None) or f"this FFmpeg lacks {name}"
+        if self.codec == "h264" and max(self.width, self.height) > _MAX_H264_SIDE:
+            reason = f"H.264 may have at most {_MAX_H264_SIDE:,} pixels on a side"
         failure = f"cannot encode {self.width}x{self.height} video with {name}: {reason}"
         if name == SOFTWARE[self.codec]:
             raise RtenhanceError(failure) from None

@@ -1,5 +1,7 @@
 import inspect
+import os
 import re
+import subprocess
 import sys
 from types import SimpleNamespace
 
@@ -48,9 +50,25 @@ def test_load_cupy_names_the_driver(machine, driver, words):
     assert words in refusal()
 
 
-def test_load_cupy_names_the_extra(machine, monkeypatch):
+@pytest.mark.parametrize(
+    ("needs", "extra"), [([], 12), (["cuda-toolkit[cublas]==13.0.3; os_name == 'posix'"], 13)]
+)
+def test_load_cupy_names_the_extra_that_fits_beside_torch(machine, monkeypatch, needs, extra):
+    monkeypatch.setattr(runtime.metadata, "version", lambda _: "2.14.1")
+    monkeypatch.setattr(runtime.metadata, "requires", lambda _: needs)
     monkeypatch.setitem(sys.modules, "cupy", None)
-    assert refusal().endswith('CuPy is not installed: pip install ".[cuda12]"')
+    assert refusal().endswith(f'CuPy is not installed: pip install ".[cuda{extra}]"')
+
+
+def test_cupy_imports_with_no_home_that_can_be_written(tmp_path):
+    need_module("cupy", "cuda12")
+    (tmp_path / "file").touch()
+    environment = {name: value for name, value in os.environ.items() if "CACHE_DIR" not in name}
+    script = (
+        "from rtenhance.backends.cuda import runtime; runtime._give_cache_folder(); import cupy"
+    )
+    home = {"HOME": str(tmp_path / "file")}
+    subprocess.run([sys.executable, "-c", script], env=environment | home, check=True)
 
 
 @pytest.mark.parametrize(

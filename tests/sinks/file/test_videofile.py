@@ -77,3 +77,9 @@ def test_close_on_a_full_disk_names_the_cause(tmp_path):
     (tmp_path / "out.mp4").symlink_to("/dev/full")
     with pytest.raises(RtenhanceError, match=r"cannot write .*out\.mp4: No space left"):
         started(tmp_path / "out.mp4").close()
+
+
+def test_a_picture_too_wide_for_h264_names_the_limit(tmp_path):
+    clip = clips.write_clip(tmp_path / "a.mkv", clips.counting(1, (16386, 16)), codec="ffv1")
+    with pytest.raises(RtenhanceError, match="at most 16,384 pixels on a side"):
+        clips.convert(clip, tmp_path / "b.mp4")
