@@ -1,5 +1,6 @@
 """The entry point: the commands, the log on standard error, and a failure as one line."""
 
+import atexit
 import os
 import re
 import sys
@@ -91,12 +92,13 @@ def main() -> NoReturn:
     _leave_ascii()
     show_log()
     status = _call()
-    if any(
+    # Python's own shutdown takes a fifth of a second to free what the system is about to. It would
+    # also free memory under a thread that is blocked in FFmpeg or the compiler.
+    if not any(
         thread.name in ("camera", "capture", "enhance", "output")
         for thread in threading.enumerate()
     ):
-        # One is blocked in FFmpeg or the compiler. Python's shutdown would free memory under it.
-        with suppress(OSError, ValueError):
-            sys.stdout.flush()
-        os._exit(status)
-    sys.exit(status)
+        atexit._run_exitfuncs()
+    with suppress(AttributeError, OSError, ValueError):
+        sys.stdout.flush()
+    os._exit(status)

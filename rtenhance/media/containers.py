@@ -1,5 +1,6 @@
 """The kinds of video file that we write, by extension."""
 
+import os
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
@@ -15,6 +16,8 @@ _LOW_LATENCY = {"flush_packets": "1", "max_interleave_delta": "500000"}
 # The index at the end is skipped: it would grow in memory for as long as the recording runs.
 _FRAGMENTS = {"movflags": "empty_moov+default_base_moof+skip_trailer", "frag_duration": "500000"}
 _CLUSTERS = {"cluster_time_limit": "500"}
+_MATROSKA_SIGNATURE = b"\x1a\x45\xdf\xa3"
+_MP4_SIGNATURES = (b"ftypisom", b"ftypiso5", b"ftypmp41", b"ftypmp42", b"ftypqt  ")
 _NOT_AV1 = ("h264", "hevc")
 
 
@@ -66,6 +69,15 @@ SOUND_CODECS = {
 def is_video_name(name: str | PurePath) -> bool:
     """Whether it ends as videos usually do. What a file really holds is told by its content."""
     return PurePath(name).suffix.lower() in {*CONTAINERS, *_READ_ONLY_EXTENSIONS}
+
+
+def has_video_signature(path: Path) -> bool:
+    """Whether it starts as the commonest videos do, and as no picture does."""
+    if not os.path.isfile(path) or not os.access(path, os.R_OK):
+        return False
+    with path.open("rb") as file:
+        start = file.read(12)
+    return start.startswith(_MATROSKA_SIGNATURE) or start[4:] in _MP4_SIGNATURES
 
 
 def container_for(path: Path) -> Container:

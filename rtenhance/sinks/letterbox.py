@@ -29,6 +29,19 @@ class Letterbox:
         self.matrix = matrix_tag(first)
         self._scaler = VideoReformatter()
 
+    def fit_uncopied(self, frame: av.VideoFrame) -> av.VideoFrame:
+        """As `fit`, but the caller may change only the time and the tags."""
+        fits = (frame.width, frame.height) == (self.width, self.height)
+        if not fits or not self._has_our_colours(frame) or frame.planes[0].line_size < 0:
+            return self.fit(frame)
+        result = copy_tags(frame, av.VideoFrame.from_dlpack(frame.planes, "yuv420p"))
+        result.color_range, result.colorspace = self.range, self.matrix
+        return result
+
+    def _has_our_colours(self, frame: av.VideoFrame) -> bool:
+        colours = range_tag(frame), matrix_tag(frame)
+        return frame.format.name in PLANAR_FORMATS and colours == (self.range, self.matrix)
+
     def fit(self, frame: av.VideoFrame) -> av.VideoFrame:
         """A new yuv420p frame, which the caller may change. `frame` is only read."""
         width, height = frame.width, frame.height
@@ -60,10 +73,9 @@ class Letterbox:
         return result
 
     def _converted(self, frame: av.VideoFrame, width: int, height: int) -> av.VideoFrame:
-        colours = range_tag(frame), matrix_tag(frame)
+        if (frame.width, frame.height) == (width, height) and self._has_our_colours(frame):
+            return frame
         if frame.format.name in PLANAR_FORMATS:
-            if (frame.width, frame.height, *colours) == (width, height, self.range, self.matrix):
-                return frame
             frame = private_copy(frame)
         return self._scaler.reformat(
             frame,

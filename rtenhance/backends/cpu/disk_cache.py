@@ -18,6 +18,7 @@ from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from rtenhance import __version__
@@ -103,3 +104,8 @@ class DiskCache(FunctionCache):  # type: ignore[misc]
         super().__init__(function)
         source = Path(function.__code__.co_filename)
         self._cache_file = _Files(self.cache_path, self._impl.filename_base, source)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import all that it needs to compile, which is a third of a start."""
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)

@@ -132,7 +132,7 @@ class VideoEncoder:
 
     def _encode(self, frame: av.VideoFrame, time: Fraction, keyframe: bool) -> list[Packet]:
         self._shown = frame, time
-        own = stamp(self._box.fit(frame), time, self.time_base)
+        own = stamp(self._box.fit_uncopied(frame), time, self.time_base)
         since = None if self._keyframe_time is None else time - self._keyframe_time
         keyframe = keyframe or since is None or since >= self._keyframe_seconds
         watch = self._rate_watch
