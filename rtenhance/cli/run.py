@@ -90,7 +90,7 @@ def run(
     """
     encoding = options.make_encoding(codec, quality, bitrate, preset, hardware)
     reading = options.input_options(transport, timeout, aspect)
-    reading = replace(reading, hardware_decoding=encoding.hardware != "off")
+    reading = replace(reading, hardware_decoding=encoding.decoding_device)
     choices = _Choices(reading, encoding, duration, not no_overwrite)
     if cluster is None:
         startup.tune_process()

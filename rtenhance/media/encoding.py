@@ -18,6 +18,8 @@ HARDWARE = ("nvenc", "videotoolbox", "qsv", "amf", "mf", "v4l2m2m")
 BEST_QUALITY, WORST_QUALITY = 1, 51
 MIN_BITRATE, MAX_BITRATE = 20_000, 800_000_000
 
+_DECODING_DEVICES = {"auto": "cuda", "nvenc": "cuda", "videotoolbox": "videotoolbox"}
+_DECODING_DEVICES |= dict.fromkeys(("qsv", "amf", "mf"), "d3d11va")
 _OTHER_NAMES = {"h.264": "h264", "avc": "h264", "h265": "hevc", "h.265": "hevc"}
 _BITRATE = re.compile(r"(\d+\.?\d*|\.\d+) ?([km]?)(?:bps|bit/s|b/s)?", re.IGNORECASE)
 _MULTIPLES = {"": 1, "k": 1e3, "m": 1e6}
@@ -37,6 +39,11 @@ class Encoding:
     def sets_video(self) -> bool:
         """Whether it asks for something that only an encoder can give."""
         return any((self.codec, self.quality, self.bitrate, self.preset))
+
+    @property
+    def decoding_device(self) -> str | None:
+        """FFmpeg's kind of device for decoding on the same hardware. Some exist on one system."""
+        return _DECODING_DEVICES.get(self.hardware)
 
     def carried_by(self, output: str, codecs: Sequence[str]) -> Self:
         """With its codec settled, for an output that takes `codecs` and prefers the first."""

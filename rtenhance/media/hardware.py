@@ -79,3 +79,12 @@ def nvdec() -> HWAccel | None:
     to software.
     """
     return None if nvdec_fault() else HWAccel("cuda", allow_software_fallback=True)
+
+
+def accelerator(device: str) -> HWAccel | None:
+    """As `nvdec`, for any of FFmpeg's kinds of device. The others are not tried beforehand."""
+    if device == "cuda":
+        return nvdec()
+    return (
+        HWAccel(device, allow_software_fallback=True) if device in hwdevices_available() else None
+    )

@@ -179,7 +179,7 @@ class CameraSettings(Tuning):
     @property
     def input_options(self) -> InputOptions:
         aspect = None if self.aspect is None else parse_aspect(self.aspect)
-        return InputOptions(self.transport, self.timeout, aspect)
+        return InputOptions(self.transport, self.timeout, aspect, self.encoding.decoding_device)
 
     @property
     def encoding(self) -> Encoding:

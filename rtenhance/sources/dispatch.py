@@ -5,7 +5,7 @@ from pathlib import Path
 from threading import Event
 
 from rtenhance.errors import BadInput
-from rtenhance.media.containers import is_video_name
+from rtenhance.media.containers import has_video_signature, is_video_name
 from rtenhance.media.urls import parse_url, redact, scheme_of
 from rtenhance.sources.base import Source
 from rtenhance.sources.camera.address import Address
@@ -106,16 +106,16 @@ def _looped_file(text: str, options: InputOptions) -> Address:
         raise BadInput(
             f"{shown}{missing}a camera's source must be a URL, a webcam, a video file or demo"
         )
-    with closing(VideoFileSource(path, options=InputOptions(hardware_decoding=False))) as file:
+    with closing(VideoFileSource(path, options=InputOptions(hardware_decoding=None))) as file:
         if not file.demuxer.video.width:  # FFmpeg could not decode it: find out why
             next(file.read(Event()))
     return FileAddress(path, options)
 
 
 def _open_path(path: Path, options: InputOptions) -> Source:
-    from rtenhance.sources.file.pictures import (
-        PictureSource,  # a camera starts sooner without Pillow
-    )
+    if has_video_signature(path):  # video starts sooner without Pillow
+        return VideoFileSource(path, options=options)
+    from rtenhance.sources.file.pictures import PictureSource
     from rtenhance.sources.file.stills import is_picture
 
     return (

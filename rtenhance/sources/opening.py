@@ -1,4 +1,4 @@
-"""Opening any container for decoding: with NVDEC if that works just now, else in software."""
+"""Opening any container for decoding: in hardware if that works just now, else in software."""
 
 import logging
 from contextlib import suppress
@@ -41,10 +41,10 @@ class _Rewindable:
         self._waiting, self.kept = b"".join(self.kept or ()), None
 
 
-def open_container(file: Any, hardware_decoding: bool, **arguments: Any) -> InputContainer:
+def open_container(file: Any, hardware_decoding: str | None, **arguments: Any) -> InputContainer:
     """`file` is a URL or a file object. The rest is as for `av.open`."""
     arguments |= {"options": DECODER_OPTIONS, "metadata_errors": "replace"}
-    if hardware_decoding and (accelerator := hardware.nvdec()):
+    if hardware_decoding and (accelerator := hardware.accelerator(hardware_decoding)):
         if not (isinstance(file, str) or hasattr(file, "seek")):
             file = _Rewindable(file)
         try:
@@ -54,7 +54,9 @@ def open_container(file: Any, hardware_decoding: bool, **arguments: Any) -> Inpu
             # of the input itself carry its name.
             if error.filename:
                 raise
-            log.debug("NVDEC does not open (%s): decoding in software", error.strerror)
+            log.debug(
+                "%s does not open (%s): decoding in software", hardware_decoding, error.strerror
+            )
         else:
             if isinstance(file, _Rewindable):
                 file.kept = None

@@ -27,7 +27,7 @@ class InputOptions:
     transport: Transport = Transport.AUTO
     timeout: float = DEFAULT_TIMEOUT  # seconds that a camera may take to answer
     aspect: Fraction | None = None  # width over height as shown, whatever the source declares
-    hardware_decoding: bool = True  # NVDEC, where it works
+    hardware_decoding: str | None = "cuda"  # FFmpeg's kind of device, used where it works
     poll_snapshots: bool = False  # a picture on a web server is a camera, and is fetched again
 
 

@@ -37,6 +37,7 @@ def test_settings_read_the_encoder_options():
     given = {"codec": "H265", "quality": "26", "bitrate": "4M", "preset": "fast", "hardware": False}
     settings = CameraSettings(source="demo", **given)
     assert settings.encoding == Encoding("hevc", 26, 4_000_000, "fast", "off")
+    assert settings.input_options.hardware_decoding is None
     assert CameraSettings(**dict(settings)) == settings
 
 

@@ -46,7 +46,7 @@ class WebAddress(NetworkAddress):
                 file = Multipart(body)
                 quick = QUICK_START | {"probesize": "32"}
                 return Feed(
-                    open_container(file, False, format="mpjpeg", container_options=quick), body=body
+                    open_container(file, None, format="mpjpeg", container_options=quick), body=body
                 )
             if content is _Content.OTHER and not body.size:
                 # Like any URL's content, it may not name files of this machine.
@@ -65,7 +65,7 @@ class WebAddress(NetworkAddress):
             raise
         body.close()
         if content is _Content.SNAPSHOT:
-            return Feed(open_container(io.BytesIO(body.head), False), recording=True, snapshot=True)
+            return Feed(open_container(io.BytesIO(body.head), None), recording=True, snapshot=True)
         return self._open_directly(address)
 
     def _open_directly(self, address: str) -> Feed:

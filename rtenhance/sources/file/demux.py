@@ -28,7 +28,7 @@ _HEADER_BYTES = 1 << 18
 _NEXT_JPEG = re.compile(rb"\xff\xd9[\0\r\n]{0,1024}\xff\xd8\xff")
 
 
-def open_video(path: Path, hardware_decoding: bool = True) -> InputContainer:
+def open_video(path: Path, hardware_decoding: str | None = "cuda") -> InputContainer:
     try:
         if path.is_file() and not path.stat().st_size:
             raise BadInput(f"cannot read {path}: the file is empty")

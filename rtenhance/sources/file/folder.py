@@ -52,7 +52,7 @@ def _is_video(path: Path) -> bool:
     if not path.is_file() or is_video_name(path):
         return path.is_file()
     try:
-        with closing(open_video(path, hardware_decoding=False)) as container:
+        with closing(open_video(path, hardware_decoding=None)) as container:
             is_film = not _NO_FILMS.fullmatch(container.format.name)
             return is_film and choose_video(container).width > 0
     except BadInput:

@@ -83,7 +83,7 @@ def is_picture(path: Path) -> bool:
 
 def _holds_video(path: Path) -> bool:
     try:
-        with open_video(path, hardware_decoding=False) as container:
+        with open_video(path, hardware_decoding=None) as container:
             return not container.format.name.endswith(("image2", "_pipe"))
     except BadInput:
         return False
