@@ -17,14 +17,15 @@ RUN useradd --uid 10001 --user-group --groups video --home-dir /cache --no-creat
     && install -d -o rtenhance -g rtenhance /cache /data
 RUN --mount=from=wheel,source=/wheel,target=/wheel \
     pip install --no-cache-dir /wheel/*.whl
+COPY docker/entrypoint.sh /entrypoint.sh
+RUN NUMBA_CACHE_DIR=/opt/kernels HOME=/root \
+    sh /entrypoint.sh python -m rtenhance.pipeline.first_start
 USER 10001
 WORKDIR /data
-# Compile the default method's kernels now. On another kind of processor they are compiled again.
-RUN rtenhance run demo --backend cpu --duration 1 -o - > /dev/null
 EXPOSE 8000 8554
 HEALTHCHECK --interval=30s --timeout=5s --start-period=60s \
     CMD ["python", "-c", "import http.client as h; c = h.HTTPConnection('127.0.0.1', 8000); c.request('GET', '/healthz'); assert c.getresponse().status == 200"]
-ENTRYPOINT ["rtenhance"]
+ENTRYPOINT ["sh", "/entrypoint.sh", "rtenhance"]
 CMD ["serve", "demo", "--host", "0.0.0.0"]
 
 FROM base AS cuda

@@ -1,11 +1,13 @@
 """No Docker engine is needed: these hold the commands in docker/ to today's product."""
 
 import json
+import os
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import yaml
 
 from tests.support.service import ServeCommand
@@ -39,3 +41,14 @@ def test_compose_command_serves_its_sample_and_passes_the_health_check():
         assert is_healthy(served.port)
         assert served.stop() == 0
     assert not is_healthy(served.port)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the image runs Linux")
+def test_entrypoint_lays_the_shipped_kernels_out_in_a_folder_that_can_be_written(tmp_path):
+    (tmp_path / "shipped").mkdir()
+    (tmp_path / "shipped" / "a.nbc").touch()
+    given = {"NUMBA_CACHE_DIR": "/proc/none", "TMPDIR": str(tmp_path), "PATH": os.environ["PATH"]}
+    given["SHIPPED_KERNELS"] = str(tmp_path / "shipped")
+    command = ["sh", DOCKER / "entrypoint.sh", "sh", "-c", 'ls "$NUMBA_CACHE_DIR"; exit 3']
+    result = subprocess.run(command, env=given, capture_output=True, text=True)
+    assert (result.returncode, result.stdout, result.stderr) == (3, "a.nbc\n", "")

@@ -1,6 +1,28 @@
+"""Fill the kernel cache: for a camera that waits, or with no argument, for a container's image."""
+
 import json
+import os
+import signal
 import sys
+import threading
 
-from rtenhance.pipeline.first_start.compiler import main
+from rtenhance.pipeline.first_start.compiler import compile_here
 
-main(*json.loads(sys.argv[1]))
+_NICENESS = 5
+_USUAL_SIZES = (640, 360), (1280, 720), (1920, 1080)
+
+
+def _end_with_parent() -> None:
+    os.read(0, 1)
+    os._exit(1)
+
+
+if len(sys.argv) > 1:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
+    recipe, width, height = json.loads(sys.argv[1])
+    compile_here(recipe, (width, height))
+else:
+    compile_here({"method": "auto"}, *_USUAL_SIZES)

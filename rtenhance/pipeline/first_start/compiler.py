@@ -5,8 +5,6 @@ every camera's threads.
 """
 
 import json
-import os
-import signal
 import subprocess
 import sys
 import threading
@@ -25,7 +23,6 @@ Recipe: TypeAlias = dict[str, Any]  # `Enhancer`'s method and parameters
 
 _SMALL = 160, 128
 _FRAME_SECONDS = 0.1
-_NICENESS = 5
 _ONE_AT_A_TIME = threading.Lock()
 _ready: set[tuple[str, tuple[int, int]]] = set()
 
@@ -86,15 +83,6 @@ def compile_kernels(recipe: Recipe, frame: av.VideoFrame) -> None:
         _load(recipe, frame)
 
 
-def _end_with_parent() -> None:
-    os.read(0, 1)
-    os._exit(1)
-
-
-def main(recipe: Recipe, width: int, height: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    if hasattr(os, "nice"):
-        os.nice(_NICENESS)
-    for size in (_SMALL, (width, height)):
+def compile_here(recipe: Recipe, *sizes: tuple[int, int]) -> None:
+    for size in (_SMALL, *sizes):
         _exercise(recipe, _scenes(*size))
