@@ -68,6 +68,9 @@ def _x264(request: Request) -> Options:
         # Slower presets spend most of their time searching for motion in noise. But this one turns
         # the deblocking filter off, and brightened shadows show block edges.
         tools += ["deblock=0,0"] if request.live else ["deblock=0,0", "cabac=1", "8x8dct=1"]
+    if request.live and not (request.quality or request.preset):
+        # Nearer a fixed quantiser: fewer bits on a still scene, a better picture at the ceiling.
+        tools.append("qcomp=0.9")
     if request.live:
         options |= {"tune": "zerolatency", "level": request.level or ""}
     elif not (request.quality or request.ceiling or request.preset):
