@@ -12,7 +12,7 @@ from rtenhance import Enhancer
 from rtenhance.evaluation.throughput import SIZES, night_frames, ping_pong
 from rtenhance.media.frame import view
 
-TARGETS = {"auto": 1, "fdrclcp": 1, "latidra": 2, "fusion": 3, "readability": 4, "cauchy": 6}
+TARGETS = {"auto": 1, "fdrclcp": 1, "latidra": 1, "fusion": 1.7, "readability": 2.3, "cauchy": 3}
 # Slow statistics are refreshed every few frames. Timing frames in runs counts that work, which
 # the median of single frames would leave out.
 RUN = 4

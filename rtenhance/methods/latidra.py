@@ -14,8 +14,8 @@ from rtenhance.methods.base import Method, Parameters
 from rtenhance.methods.parts.histogram import Histogram
 from rtenhance.methods.steady.normaliser import Normaliser
 from rtenhance.ops import Ops
-from rtenhance.ops.colour import BINS, Brightness
-from rtenhance.ops.gammas import Gammas
+from rtenhance.ops.colour import BINS
+from rtenhance.ops.gammas import Gammas, Lightness
 
 Threshold: TypeAlias = Literal["mean", "median", "exposure", "fixed"]
 
@@ -57,7 +57,7 @@ class Latidra(Method[LatidraParameters]):
     """Blends one gamma for the dark parts with another for the bright parts, and sharpens."""
 
     parameter_record = LatidraParameters
-    lightness: ClassVar[Brightness] = "mean"
+    lightness: ClassVar[Lightness] = "mean"
 
     def __init__(self, ops: Ops, parameters: LatidraParameters, steady: Normaliser) -> None:
         super().__init__(ops, parameters, steady)
@@ -66,8 +66,7 @@ class Latidra(Method[LatidraParameters]):
     def apply(self, picture: Picture, out: Picture) -> None:
         measured = self.steady.measure("lightness", lambda: self._measure(picture))
         gammas = Gammas(self.lightness, *np.exp(self._steadied(*measured)).tolist())
-        fused = self.ops.gammas.fuse(picture, gammas)
-        self.ops.gammas.restore_colour(picture, gammas, fused, out)
+        self.ops.gammas.enhance(picture, gammas, out)
 
     def _measure(self, picture: Picture) -> tuple[np.ndarray, np.ndarray]:
         """The logarithms of the peak and of both gammas, and the picture's common tones."""

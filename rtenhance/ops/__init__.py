@@ -53,7 +53,7 @@ class OpsOn(Generic[A]):
     dtcwt: DtcwtOps[A]
     slew: SlewOps[A]
     exposure: ExposureOps[A]
-    gammas: GammasOps[A]
+    gammas: GammasOps
     guided: GuidedOps[A]
     levels: LevelsOps[A]
     packed: PackedOps[A]

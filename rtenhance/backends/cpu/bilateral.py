@@ -1,13 +1,13 @@
 """The bilateral filter."""
 
 from functools import lru_cache
-from typing import final
+from typing import Any, final
 
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
-from rtenhance.backends.cpu.jit import inline, kernel
+from rtenhance.backends.cpu.jit import f32, inline, kernel
 from rtenhance.backends.cpu.lanes import (
     LANES,
     load,
@@ -27,13 +27,19 @@ _MARGIN = 16  # beside a row, for its mirrored samples: the greatest radius
 
 
 @lru_cache
-def _taps(radius: int, range_sigma: float, space_sigma: float, step: int) -> np.ndarray:
-    """Each neighbour's row and column, and a and b such that its weight is (a - b d²)^16."""
-    taps = np.array(window(radius, space_sigma, step)).reshape(-1, 3)
-    root = taps[:, 2] ** (1 / 16)
-    return np.column_stack([taps[:, :2], root, root / (2 * range_sigma**2 * _DECAY)]).astype(
-        np.float32
-    )
+def _taps(radius: int, space_sigma: float, step: int) -> np.ndarray:
+    """The row, column and weight of a quarter of the neighbours. The rest are these, rotated."""
+    quarter = [tap for tap in window(radius, space_sigma, step) if tap[0] > 0 <= tap[1]]
+    return np.array(quarter, np.float32).reshape(-1, 3)
+
+
+@inline
+def _likeness(difference: Any) -> Any:
+    """For a difference that `_filter` has scaled."""
+    weight = most(1 - difference * difference, _LEAST_ROOT)
+    for _ in range(4):
+        weight *= weight
+    return weight
 
 
 @inline
@@ -50,35 +56,41 @@ def _filter(
     plane: np.ndarray,
     radius: int,
     taps: np.ndarray,
+    scale: np.float32,
     out: np.ndarray,
 ) -> None:
     height, width = plane.shape
     kept, pitch = 2 * radius + 1, pitch_for(width + 2 * _MARGIN)
-    ring, starts = scratch(kept * pitch), np.empty(len(taps), np.intp)
+    ring, starts = scratch(kept * pitch), np.empty((len(taps), 4), np.intp)
     for ahead in range(first - radius, last + radius):
         source, start = _reflected(ahead, height), ahead % kept * pitch + _MARGIN
         for x in range(0, width, LANES):
-            store(ring, start + x, load(plane, source * width + x, width - x), LANES)
+            store(ring, start + x, scale * load(plane, source * width + x, width - x), LANES)
         for x in range(1, radius + 1):
-            ring[start - x] = plane[source, _reflected(-x, width)]
-            ring[start + width - 1 + x] = plane[source, _reflected(width - 1 + x, width)]
+            ring[start - x] = ring[start + _reflected(-x, width)]
+            ring[start + width - 1 + x] = ring[start + _reflected(width - 1 + x, width)]
         y = ahead - radius
         if y < first:
             continue
         for tap in range(len(taps)):
-            starts[tap] = (y + int(taps[tap, 0])) % kept * pitch + _MARGIN + int(taps[tap, 1])
+            down, right = int(taps[tap, 0]), int(taps[tap, 1])
+            for turn in range(4):
+                starts[tap, turn] = (y + down) % kept * pitch + _MARGIN + right
+                down, right = right, -down
         for x in range(0, width, LANES):
             prefetch(plane, (source + 1) * width + x)
             centre = load(ring, y % kept * pitch + _MARGIN + x, LANES)
             pull, weights = spread(0), spread(1)
             for tap in range(len(taps)):
-                difference = load(ring, starts[tap] + x, LANES) - centre
-                weight = most(taps[tap, 2] - taps[tap, 3] * (difference * difference), _LEAST_ROOT)
-                for _ in range(4):
-                    weight *= weight
-                pull += weight * difference
-                weights += weight
-            store(out, y * width + x, centre + pull / weights, width - x)
+                difference = load(ring, starts[tap, 0] + x, LANES) - centre
+                alike = _likeness(difference)
+                toward = alike * difference
+                for turn in range(1, 4):
+                    difference = load(ring, starts[tap, turn] + x, LANES) - centre
+                    weight = _likeness(difference)
+                    alike, toward = alike + weight, toward + weight * difference
+                pull, weights = pull + taps[tap, 2] * toward, weights + taps[tap, 2] * alike
+            store(out, y * width + x, (centre + pull / weights) * (f32(1) / scale), width - x)
 
 
 @final
@@ -87,6 +99,6 @@ class Operations(Group[CpuDevice], BilateralOps[np.ndarray]):
         self, plane: np.ndarray, radius: int, range_sigma: float, space_sigma: float, step: int = 1
     ) -> np.ndarray:
         out: np.ndarray = self.device.empty(plane.shape)
-        taps = _taps(radius, range_sigma, space_sigma, step)
-        self.device.run(_filter, len(plane), plane, radius, taps, out, least=32)
+        taps, scale = _taps(radius, space_sigma, step), f32((2 * _DECAY) ** -0.5 / range_sigma)
+        self.device.run(_filter, len(plane), plane, radius, taps, scale, out, least=32)
         return out

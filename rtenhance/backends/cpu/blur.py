@@ -7,6 +7,7 @@ import numpy as np
 
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
+from rtenhance.backends.cpu.lanes import LANES, load, pitch_for, store, unzip
 from rtenhance.backends.subsampled import SubsampledBlur
 from rtenhance.ops.blur import BlurOps, shrunk
 from rtenhance.ops.device import Shape
@@ -30,27 +31,37 @@ def mirror_ends(line: np.ndarray, reach: int, width: int) -> None:
         line[reach + width + x] = line[reach + mirrored(width + x, width)]
 
 
+@inline
+def column_totals(count: int, width: int, step: int) -> np.ndarray:
+    """Rows of zeros for `narrow_row`."""
+    return np.zeros((count, pitch_for(width + step + 2 * LANES)), np.float32)
+
+
 @kernel
 def narrow_row(totals: np.ndarray, width: int, step: int, out: np.ndarray) -> None:
     """From the column totals of `step` rows to block means. It zeroes `totals` for the next."""
     for x in range(width, len(out) * step):
         totals[x] = totals[mirrored(x, width)]
     share = f32(1) / f32(step * step)
-    if step == 2:  # a constant stride vectorises
+    while step % 2 == 0:
+        for x in range(0, len(out) * step, 2 * LANES):
+            even, odd = unzip(load(totals, x, LANES), load(totals, x + LANES, LANES))
+            store(totals, x >> 1, even + odd, LANES)
+        step >>= 1
+    for x in range(len(out)):
+        out[x] = totals[np.uintp(x * step)] * share
+    for offset in range(1, step):
         for x in range(len(out)):
-            out[x] = (totals[2 * x] + totals[2 * x + 1]) * share
-    elif step == 4:
-        for x in range(len(out)):
-            left, right = totals[4 * x] + totals[4 * x + 1], totals[4 * x + 2] + totals[4 * x + 3]
-            out[x] = (left + right) * share
-    else:
-        for x in range(len(out)):
-            total = f32(0)
-            for offset in range(step):
-                total += totals[np.uintp(x * step + offset)]
-            out[x] = total * share
-    for x in range(width):
+            out[x] += totals[np.uintp(x * step + offset)] * share
+    for x in range(len(totals)):
         totals[x] = 0
+
+
+@inline
+def two_rows(plane: np.ndarray, y: int, end: int, zeros: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Row `y` and the next, for which `zeros` stands in at `end`. Two at once halve the stores."""
+    second = plane[mirrored(y + 1, len(plane))] if y + 1 < end else zeros
+    return plane[mirrored(y, len(plane))], second
 
 
 @inline
@@ -63,13 +74,14 @@ def rows_around(field: np.ndarray, y: int, step: int) -> tuple[np.ndarray, np.nd
 
 @kernel
 def _shrink(first: int, last: int, plane: np.ndarray, step: int, out: np.ndarray) -> None:
-    height, width = plane.shape
-    totals = np.zeros(width + step, np.float32)
+    width = plane.shape[1]
+    rows = column_totals(2, width, step)
+    totals, zeros = rows[0], rows[1]
     for block in range(first, last):
-        for y in range(block * step, (block + 1) * step):
-            row = plane[mirrored(y, height)]
+        for y in range(block * step, (block + 1) * step, 2):
+            upper, lower = two_rows(plane, y, (block + 1) * step, zeros)
             for x in range(width):
-                totals[x] += row[x]
+                totals[x] += upper[x] + lower[x]
         narrow_row(totals, width, step, out[block])
 
 

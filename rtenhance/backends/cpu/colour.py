@@ -7,7 +7,7 @@ import numpy as np
 from rtenhance.backends.base import Group
 from rtenhance.backends.colour_matrix import Coding
 from rtenhance.backends.cpu import pixels as px
-from rtenhance.backends.cpu.blur import mirrored, narrow_row, rows_around, widen
+from rtenhance.backends.cpu.blur import column_totals, mirrored, narrow_row, rows_around, widen
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, kernel
 from rtenhance.backends.cpu.pixels import Planes, Shares
@@ -44,13 +44,13 @@ def _small_brightness(
     step: int,
     out: np.ndarray,
 ) -> None:
-    chroma, totals = px.chroma_rows(width), np.zeros(width + step, np.float32)
+    chroma, totals = px.chroma_rows(width), column_totals(1, width, step)[0]
+    row = np.empty(width, np.float32)
     for block in range(first, last):
         for y in range(block * step, (block + 1) * step):
-            a, b, c = px.source_row(source, mirrored(y, len(source[0])), coding, chroma)
+            px.brightness_row(source, mirrored(y, len(source[0])), coding, shares, chroma, row)
             for x in range(width):
-                red, green, blue = px.decode(a[x], b[x], c[x], coding)
-                totals[x] += px.weigh(red, green, blue, shares)
+                totals[x] += row[x]
         narrow_row(totals, width, step, out[block])
 
 
@@ -66,15 +66,13 @@ def _count(
 ) -> None:
     """Neighbours are alike, so four tallies take turns: an increment need not wait for the last."""
     chroma, bins = px.chroma_rows(width), np.empty(width, np.uint16)
-    height, parts = len(source[0]), len(out)
+    row, height, parts = np.empty(width, np.float32), len(source[0]), len(out)
     for part in range(first, last):
         tallies = out[part]
         for y in range(height * part // parts, height * (part + 1) // parts):
-            a, b, c = px.source_row(source, y, coding, chroma)
+            px.brightness_row(source, y, coding, shares, chroma, row)
             for x in range(width):
-                red, green, blue = px.decode(a[x], b[x], c[x], coding)
-                nearest = np.int32(px.weigh(red, green, blue, shares) * f32(BINS) + f32(0.5))
-                bins[x] = 4 * nearest + (x & 3)
+                bins[x] = 4 * np.int32(row[x] * f32(BINS) + f32(0.5)) + (x & 3)
             for x in range(width):
                 tallies[bins[x]] += 1
 
@@ -90,12 +88,15 @@ def _recolour(
     before: np.ndarray,
     after: np.ndarray,
 ) -> None:
-    chroma, sums, gains = px.chroma_rows(width), px.chroma_sums(width), np.empty(width, np.float32)
+    chroma, sums = px.chroma_rows(width), px.chroma_sums(width)
     for y in px.rows_of(first, last, source):
+        a, b, c = px.source_row(source, y, coding, chroma)
+        p, q, r = px.target_row(target, y, coding, sums)
         old, new = before[y], after[y]
         for x in range(width):
-            gains[x] = max((new[x] + f32(EPSILON)) / (old[x] + f32(EPSILON)), f32(0))
-        px.multiply_row(source, target, y, coding, gains, chroma, sums)
+            gain = max((new[x] + f32(EPSILON)) / (old[x] + f32(EPSILON)), f32(0))
+            p[x], q[x], r[x] = px.multiply(a[x], b[x], c[x], gain, coding)
+        px.finish_row(target, y, width, coding, sums)
 
 
 @kernel

@@ -9,6 +9,7 @@ from numba.extending import intrinsic
 from rtenhance.backends.cpu.jit import f32, inline
 
 _HALF_ROOT_BITS = f32(0.5**0.5).view(np.int32)
+_ROUNDER = f32(1.5 * 2**23)
 
 
 def _hide(context: Any, constant: Any) -> Any:
@@ -36,13 +37,31 @@ def _cubic(x: Any, a: float, b: float, c: float, d: float) -> Any:
     return _held(f32(a)) + x * (_held(f32(b)) + x * (_held(f32(c)) + x * _held(f32(d))))
 
 
+def _subtract(context: Any, a: Any, b: Any) -> Any:
+    """`a - b`, which the compiler may not rearrange with the sums around it."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.fsub(*arguments, flags=("contract",))
+
+    return a(a, b), emit
+
+
+_minus = intrinsic(_subtract)
+
+
+@inline
+def _exp2(x: Any) -> Any:
+    """For x within ±126. Adding `_ROUNDER` leaves the nearest whole number in the low bits."""
+    rounded = f32(_minus(x, -_ROUNDER))
+    rest = _minus(x, _minus(rounded, _ROUNDER))
+    fraction = f32(_cubic(rest, 0.9999289, 0.6932762, 0.2426041, 0.05508868))
+    return np.int32(fraction.view(np.int32) + (rounded.view(np.int32) << 23)).view(np.float32)
+
+
 @inline
 def exp2(x: Any) -> Any:
-    """For x below 128. It bottoms out at 2^-60, so that no later square is denormal, and slow."""
-    x = max(x, _held(f32(-60)))
-    whole = np.rint(x)
-    fraction = f32(_cubic(x - whole, 0.9999289, 0.6932762, 0.2426041, 0.05508868))
-    return np.int32(fraction.view(np.int32) + (np.int32(whole) << 23)).view(np.float32)
+    """For x below 126. It bottoms out at 2^-60, so that no later square is denormal, and slow."""
+    return _exp2(max(x, _held(f32(-60))))
 
 
 @inline
@@ -55,9 +74,15 @@ def log2(x: Any) -> Any:
 
 
 @inline
-def unit_arctangent(x: Any) -> Any:
-    """`2/π atan(x)`, for x that is not negative."""
-    t = min(x, f32(1)) / max(x, f32(1))
+def root(x: Any, exponent: Any) -> Any:
+    """`x ** exponent`, for x of at least 2^-60 and an exponent from 0 to 1."""
+    return _exp2(exponent * log2(x))
+
+
+@inline
+def unit_arctangent(x: Any, reciprocal: Any) -> Any:
+    """`2/π atan(x)`, for x that is not negative. A caller often has 1/x already."""
+    t = min(x, reciprocal)
     angle = t * _cubic(t * t, 0.636482, -0.2073688, 0.09892059, -0.02813747)
     return f32(1) - angle if x > f32(1) else angle
 

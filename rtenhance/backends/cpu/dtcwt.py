@@ -7,10 +7,17 @@ from functools import lru_cache
 from typing import Any, final
 
 import numpy as np
+from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
-from rtenhance.backends.cpu.filterbank import WHOLE, analyse, synthesise
+from rtenhance.backends.cpu.filterbank import (
+    along_row,
+    analyse,
+    analyse_finest,
+    synthesise,
+    synthesise_finest,
+)
 from rtenhance.backends.cpu.jit import inline, kernel
 from rtenhance.backends.cpu.lanes import (
     LANES,
@@ -54,13 +61,19 @@ def _parts_of(y: int, band: int, columns: int) -> tuple[int, int]:
 
 
 @inline
-def _put_block(level: np.ndarray, y: int, x: int, band: int, columns: int, block: Any) -> None:
-    """From 2 x 2 samples of a band to two complex coefficients."""
-    a, b, c, d = block
+def _put_real(level: np.ndarray, y: int, x: int, band: int, a: Any, d: Any) -> None:
+    """A band's 2 x 2 samples, a b above c d, are two complex coefficients."""
+    columns = level.shape[3]
     one, other = _parts_of(y, band, columns)
     store(level, one + x, (a - d) * _HALF_ROOT, columns - x)
-    store(level, one + columns + x, (b + c) * _HALF_ROOT, columns - x)
     store(level, other + x, (a + d) * _HALF_ROOT, columns - x)
+
+
+@inline
+def _put_imaginary(level: np.ndarray, y: int, x: int, band: int, b: Any, c: Any) -> None:
+    columns = level.shape[3]
+    one, other = _parts_of(y, band, columns)
+    store(level, one + columns + x, (b + c) * _HALF_ROOT, columns - x)
     store(level, other + columns + x, (b - c) * _HALF_ROOT, columns - x)
 
 
@@ -107,11 +120,22 @@ def _forward(
         for i in range(step + 2 * reach):
             rows[i] = row_starts[step * y + i]
         ahead = rows[step + 2 * reach - 1] + width
-        for x in range(0, width, LANES):
-            _ask_for(plane, ahead + step * x, step)
-            bands = analyse(finest, plane, x, rows, width - x)
-            for i in range(4):
-                store(lines, i * line_pitch + _MARGIN + x, bands[i], LANES)
+        window = to_fixed_tuple(rows, 10)
+        for start in range(0, width, LANES):
+            _ask_for(plane, ahead + step * start, step)
+            x = max(min(start, width - LANES), 0)  # the last lanes overlap, and need no mask
+            at = _MARGIN + x
+            if finest:
+                smooth, rough = analyse_finest(plane, x, window[:9])
+                store(lines, at, smooth, LANES)
+                store(lines, at + 2 * line_pitch, rough, LANES)
+                smooth, rough = analyse_finest(plane, x, window[1:])
+                store(lines, at + line_pitch, smooth, LANES)
+                store(lines, at + 3 * line_pitch, rough, LANES)
+            else:
+                bands = analyse(plane, x, rows)
+                for i in range(4):
+                    store(lines, at + i * line_pitch, bands[i], LANES)
         for i in range(4):
             row = i * line_pitch + _MARGIN
             for k in range(places.size - width):
@@ -131,20 +155,31 @@ def _forward(
             for x in range(0, columns, LANES):
                 _ask_for(level, (12 * (y + 1) + 6 * vertical) * columns + 6 * x, np.intp(6))
                 _ask_for(low, (4 * (y + 1) + 2 * vertical) * columns + 2 * x, np.intp(2))
-                upper = analyse(finest, parts, 8 * vertical * pitch + x, shifted, WHOLE)
-                lower = analyse(finest, parts, (8 * vertical + 4) * pitch + x, shifted, WHOLE)
-                _put_block(level, y, x, 2 * vertical + 1, columns, upper[2:] + lower[2:])
+                upper, band = 8 * vertical * pitch + x, 2 * vertical
+                lower, beside = upper + 4 * pitch, along_row(pitch)
+                if finest:
+                    a, rough_a = analyse_finest(parts, upper + 2, beside[:9])
+                    d, rough_d = analyse_finest(parts, lower + 2, beside[1:])
+                    _put_real(level, y, x, band + 1, rough_a, rough_d)
+                    b, rough_b = analyse_finest(parts, upper + 2, beside[1:])
+                    c, rough_c = analyse_finest(parts, lower + 2, beside[:9])
+                else:
+                    a, b, rough_a, rough_b = analyse(parts, upper, shifted)
+                    c, d, rough_c, rough_d = analyse(parts, lower, shifted)
+                    _put_real(level, y, x, band + 1, rough_a, rough_d)
+                _put_imaginary(level, y, x, band + 1, rough_b, rough_c)
                 if vertical:
-                    _put_block(level, y, x, 2 * vertical, columns, upper[:2] + lower[:2])
+                    _put_real(level, y, x, band, a, d)
+                    _put_imaginary(level, y, x, band, b, c)
                 else:
                     at, left = 4 * y * columns + 2 * x, 2 * (columns - x)
-                    _put_pairs(low, at, upper[0], upper[1], left)
-                    _put_pairs(low, at + 2 * columns, lower[0], lower[1], left)
+                    _put_pairs(low, at, a, b, left)
+                    _put_pairs(low, at + 2 * columns, c, d, left)
 
 
 @inline
 def _get_block(low: np.ndarray, level: np.ndarray, y: int, x: int, band: int) -> Any:
-    """Undo `_put_block`. Band 0 is the low-pass."""
+    """Undo `_put_real` and `_put_imaginary`. Band 0 is the low-pass."""
     columns = level.shape[3]
     left = columns - x
     if band == 0:
@@ -173,9 +208,11 @@ def _inverse(
     step, reach = (2, 4) if finest else (4, 6)
     (height, width), count, columns = plane.shape, len(level), level.shape[3]
     top, left = (step * count - height) // 2, (step * columns - width) // 2
-    pitch, row_pitch = pitch_for(columns + 2 * _MARGIN), pitch_for(step * (columns + 2 * LANES))
-    # Each band's two rows as even and odd columns, and recent results of the horizontal filters.
-    parts, ring = scratch(16 * pitch), scratch(2 * _RING * row_pitch)
+    pitch, half = pitch_for(columns + 2 * _MARGIN), pitch_for(step // 2 * (columns + 2 * LANES))
+    row_pitch, highs = 2 * half + LANES, _RING * (2 * half + LANES)
+    # Each band's two rows, and recent results of the horizontal filters: even columns, then odd.
+    parts, ring = scratch(16 * pitch), scratch(2 * highs)
+    even, odd = left * half, (1 - left) * half + left
     slots, shifted = np.empty(14, np.intp), np.empty(14, np.intp)
     for i in range(14):
         shifted[i] = _MARGIN + (i & 1) * pitch + (i - reach) // 2
@@ -199,21 +236,34 @@ def _inverse(
                 for x in range(0, columns, LANES):
                     _ask_for(level, (12 * (done + 1) + 3 * i) * columns + 3 * x, np.intp(3))
                     prefetch(low, (4 * (done + 1) + i) * columns + x)
-                    a, b, c, d = synthesise(finest, parts, at + x, at + 4 * pitch + x, shifted)
-                    if not finest:
-                        (a, c), (b, d) = interleave(a, c), interleave(b, d)
-                        _put_pairs(ring, to + step * x + 2 * LANES, c, d, 2 * LANES)
-                    _put_pairs(ring, to + step * x, a, b, 2 * LANES)
+                    if finest:
+                        start = at + _MARGIN + x
+                        a, b = synthesise_finest(parts, start, start + 4 * pitch, along_row(pitch))
+                        store(ring, to + x, a, LANES)
+                        store(ring, to + half + x, b, LANES)
+                    else:
+                        a, b, c, d = synthesise(parts, at + x, at + 4 * pitch + x, shifted)
+                        _put_pairs(ring, to + 2 * x, a, c, 2 * LANES)
+                        _put_pairs(ring, to + half + 2 * x, b, d, 2 * LANES)
             done += 1
         for i in range(2 * reach + 2):
-            slots[i] = rows[2 * y + i] % _RING * row_pitch + left
-        row = step * y - top
-        for x in range(0, width, LANES):
-            _ask_for(plane, (row + step) * width + step * x, step)
-            samples = synthesise(finest, ring, x, _RING * row_pitch + x, slots)
-            for i in range(4):
-                if i < step and 0 <= row + i < height:
-                    store(plane, (row + i) * width + x, samples[i], width - x)
+            slots[i] = rows[2 * y + i] % _RING * row_pitch
+        row, window = step * y - top, to_fixed_tuple(slots, 10)
+        for x in range(0, (width + 1) // 2, LANES):
+            _ask_for(plane, (row + step) * width + 2 * step * x, 2 * step)
+            at, rest = row * width + 2 * x, width - 2 * x
+            if finest:
+                a, c = synthesise_finest(ring, even + x, highs + even + x, window)
+                b, d = synthesise_finest(ring, odd + x, highs + odd + x, window)
+                _put_pairs(plane, at, a, b, rest)
+                if row + 1 < height:
+                    _put_pairs(plane, at + width, c, d, rest)
+            else:
+                evens = synthesise(ring, even + x, highs + even + x, slots)
+                odds = synthesise(ring, odd + x, highs + odd + x, slots)
+                for i in range(4):
+                    if 0 <= row + i < height:
+                        _put_pairs(plane, at + i * width, evens[i], odds[i], rest)
 
 
 @final
@@ -226,13 +276,9 @@ class Operations(Group[CpuDevice], DtcwtOps[np.ndarray]):
             low = self.device.empty((2 * rows, 2 * columns))
             details.append(self.device.empty((rows, ORIENTATIONS, 2, columns)))
             starts = _padded_and_mirrored(height, finest) * width
-            source = (
-                finest,
-                plane.ravel(),
-                width,
-                starts,
-                _padded_and_mirrored(width, finest),
-            )
+            # The filters read whole lanes, which may reach past the end of a narrow plane.
+            samples = plane.ravel() if width >= LANES else np.pad(plane.ravel(), (0, LANES))
+            source = finest, samples, width, starts, _padded_and_mirrored(width, finest)
             self.device.run(_forward, rows, *source, low, details[-1], least=_least(width))
             plane = low
         return Pyramid(plane, details)

@@ -17,8 +17,13 @@ from rtenhance.ops.exposure import ARCTANGENT_DETAIL, LEAST_WEIGHT, LINEAR_DETAI
 
 
 @inline
-def _model(value: Any, steepness: np.float32) -> Any:
-    return f32(LINEAR_DETAIL) * value + f32(ARCTANGENT_DETAIL) * unit_arctangent(steepness * value)
+def _curve(value: Any, steepness: np.float32) -> Any:
+    return unit_arctangent(steepness * value, f32(1) / abs(steepness * value))
+
+
+@inline
+def _model(value: Any, curved: Any) -> Any:
+    return f32(LINEAR_DETAIL) * value + f32(ARCTANGENT_DETAIL) * curved
 
 
 @kernel
@@ -28,7 +33,7 @@ def _arctangent(
     for y in range(first, last):
         values, row = plane[y], out[y]
         for x in range(len(row)):
-            row[x] = unit_arctangent(steepness * values[x])
+            row[x] = _curve(values[x], steepness)
 
 
 @kernel
@@ -44,10 +49,12 @@ def _weights(first: int, last: int, stack: np.ndarray, out: np.ndarray) -> None:
                 weight = values[x] * bell(f32(2) * values[x] - f32(1)) + f32(LEAST_WEIGHT)
                 row[x] = weight
                 total[x] += weight
+        for x in range(width):
+            total[x] = f32(1) / total[x]
         for index in range(planes):
             row = out[index, y]
             for x in range(width):
-                row[x] /= total[x]
+                row[x] *= total[x]
 
 
 @kernel
@@ -62,7 +69,7 @@ def _residue(
     for y in range(first, last):
         after, before, row = fused[y], light[y], out[y]
         for x in range(len(row)):
-            row[x] = after[x] - _model(before[x], steepness)
+            row[x] = after[x] - _model(before[x], _curve(before[x], steepness))
 
 
 @kernel
@@ -79,13 +86,20 @@ def _relight(
     steepness: np.float32,
 ) -> None:
     chroma, sums, gains = px.chroma_rows(width), px.chroma_sums(width), np.empty(width, np.float32)
+    per_steepness = f32(1) / steepness
     for y in px.rows_of(first, last, source):
         upper, lower, share = rows_around(rest, y, step)
         before = light[y]
         for x in range(width):
-            after = _model(before[x], steepness) + upper[x] + share * (lower[x] - upper[x])
-            gains[x] = max(after, f32(0)) / before[x]
-        px.multiply_row(source, target, y, coding, gains, chroma, sums)
+            reciprocal = f32(1) / before[x]
+            curved = unit_arctangent(steepness * before[x], per_steepness * reciprocal)
+            after = _model(before[x], curved) + upper[x] + share * (lower[x] - upper[x])
+            gains[x] = max(after, f32(0)) * reciprocal
+        a, b, c = px.source_row(source, y, coding, chroma)
+        p, q, r = px.target_row(target, y, coding, sums)
+        for x in range(width):
+            p[x], q[x], r[x] = px.multiply(a[x], b[x], c[x], gains[x], coding)
+        px.finish_row(target, y, width, coding, sums)
 
 
 @final

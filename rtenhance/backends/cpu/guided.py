@@ -5,7 +5,7 @@ from typing import final
 import numpy as np
 
 from rtenhance.backends.base import Group
-from rtenhance.backends.cpu.blur import mirrored, narrow_row, rows_around, widen
+from rtenhance.backends.cpu.blur import column_totals, narrow_row, rows_around, two_rows, widen
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, kernel
 from rtenhance.ops.blur import shrunk
@@ -16,18 +16,19 @@ from rtenhance.ops.guided import GuidedOps, box_taps
 def _moments(
     first: int, last: int, guide: np.ndarray, source: np.ndarray, step: int, out: np.ndarray
 ) -> None:
-    height, width = guide.shape
-    totals = np.zeros((4, width + step), np.float32)
-    of_x, of_y, of_xx, of_xy = totals[0], totals[1], totals[2], totals[3]
+    width = guide.shape[1]
+    totals = column_totals(5, width, step)
+    of_x, of_y, of_xx, of_xy, zeros = totals[0], totals[1], totals[2], totals[3], totals[4]
     for block in range(first, last):
-        for y in range(block * step, (block + 1) * step):
-            xs, ys = guide[mirrored(y, height)], source[mirrored(y, height)]
+        for y in range(block * step, (block + 1) * step, 2):
+            xs, more_xs = two_rows(guide, y, (block + 1) * step, zeros)
+            ys, more_ys = two_rows(source, y, (block + 1) * step, zeros)
             for i in range(width):
-                x, value = xs[i], ys[i]
-                of_x[i] += x
-                of_y[i] += value
-                of_xx[i] += x * x
-                of_xy[i] += x * value
+                a, b, c, d = xs[i], more_xs[i], ys[i], more_ys[i]
+                of_x[i] += a + b
+                of_y[i] += c + d
+                of_xx[i] += a * a + b * b
+                of_xy[i] += a * c + b * d
         for moment in range(4):
             narrow_row(totals[moment], width, step, out[moment, block])
 

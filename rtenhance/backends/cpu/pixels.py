@@ -23,6 +23,7 @@ from numba.extending import overload
 from rtenhance.backends.colour_matrix import Coding, coding_of
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, padded
+from rtenhance.backends.cpu.lanes import LANES, load, pitch_for, store, unzip
 from rtenhance.media.frame import Picture, Yuv
 from rtenhance.ops.colour import SHARES, Brightness
 
@@ -58,29 +59,23 @@ def rows_of(first: int, last: int, planes: Planes) -> range:
 
 
 @inline
-def chroma_rows(width: int) -> Planes:
-    """Where `source_row` keeps U and V, each code twice: as pairs, and the same as bytes."""
-    pairs = np.empty((2, (width + 1) >> 1), np.uint16)
-    return pairs, pairs.view(np.uint8)
+def chroma_rows(width: int) -> np.ndarray:
+    """Where `source_row` keeps U and V at full width, and after them the number of their row."""
+    rows = np.empty((2, pitch_for(width + 2)), np.float32)
+    rows[0, -1] = -1
+    return rows
 
 
 @inline
 def chroma_sums(width: int) -> np.ndarray:
     """Where a pair of rows keeps its colour differences until `finish_row` averages them."""
-    return np.empty((4, width + 1), np.float32)
+    return np.empty((5, pitch_for(width + 2 * LANES)), np.float32)
 
 
 @inline
 def unit(value: Any) -> Any:
     """Clip to [0, 1]."""
     return min(max(value, f32(0)), f32(1))
-
-
-@inline
-def weigh(red: Any, green: Any, blue: Any, shares: Shares) -> Any:
-    """A pixel's brightness."""
-    largest = max(max(red, green), blue)
-    return shares[0] * red + shares[1] * green + shares[2] * blue + shares[3] * largest
 
 
 def _unless_rgb(for_rgb: Helper) -> Callable[[Helper], Helper]:
@@ -102,23 +97,27 @@ def _own_rows(planes: Planes, y: int, coding: None, scratch: Any) -> Planes:
 
 
 @_unless_rgb(_own_rows)
-def source_row(source: Planes, y: int, coding: Coding, chroma: Planes) -> Planes:
-    for side in range(2):
-        codes, pairs = source[1 + side][y >> 1], chroma[0][side]
-        for x in range(len(pairs)):
-            pairs[x] = codes[x] * 0x101
-    return source[0][y], chroma[1][0], chroma[1][1]
+def source_row(source: Planes, y: int, coding: Coding, chroma: np.ndarray) -> Planes:
+    if chroma[0, -1] != y >> 1:
+        chroma[0, -1] = y >> 1
+        for side in range(2):
+            codes, row = source[1 + side][y >> 1], chroma[side]
+            for x in range(min(len(codes), (len(row) - 1) >> 1)):
+                row[2 * x] = row[2 * x + 1] = f32(codes[x]) - f32(128)
+    return source[0][y], chroma[0], chroma[1]
+
+
+@_unless_rgb(lambda a, b, c, coding: (a, b, c))
+def _unclipped(a: Any, u: Any, v: Any, coding: Coding) -> tuple[Any, Any, Any]:
+    luma = (f32(a) - coding.black) * coding.per_luma
+    green = luma + coding.green_per_u * u + coding.green_per_v * v
+    return luma + coding.red_per_v * v, green, luma + coding.blue_per_u * u
 
 
 @_unless_rgb(lambda a, b, c, coding: (a, b, c))
 def decode(a: Any, b: Any, c: Any, coding: Coding) -> tuple[Any, Any, Any]:
-    luma = (f32(a) - coding.black) * coding.per_luma
-    u, v = f32(b) - f32(128), f32(c) - f32(128)
-    return (
-        unit(luma + coding.red_per_v * v),
-        unit(luma + coding.green_per_u * u + coding.green_per_v * v),
-        unit(luma + coding.blue_per_u * u),
-    )
+    red, green, blue = _unclipped(a, b, c, coding)
+    return unit(red), unit(green), unit(blue)
 
 
 @_unless_rgb(_own_rows)
@@ -126,12 +125,25 @@ def target_row(target: Planes, y: int, coding: Coding, sums: np.ndarray) -> Plan
     return target[0][y], sums[y & 1], sums[2 + (y & 1)]
 
 
-@_unless_rgb(lambda r, g, b, coding: (min(r, f32(1)), min(g, f32(1)), min(b, f32(1))))
-def encode(red: Any, green: Any, blue: Any, coding: Coding) -> tuple[Any, Any, Any]:
-    """What to store for channels that are not negative; they are clipped at 1."""
-    red, green, blue = min(red, f32(1)), min(green, f32(1)), min(blue, f32(1))
+@_unless_rgb(lambda r, g, b, coding: (r, g, b))
+def _stored(red: Any, green: Any, blue: Any, coding: Coding) -> tuple[Any, Any, Any]:
     luma = coding.red_share * red + coding.green_share * green + coding.blue_share * blue
     return np.int32(luma * coding.luma_span + (coding.black + f32(0.5))), blue - luma, red - luma
+
+
+@inline
+def encode(red: Any, green: Any, blue: Any, coding: Coding | None) -> Any:
+    """What to store for channels that are not negative; they are clipped at 1."""
+    return _stored(min(red, f32(1)), min(green, f32(1)), min(blue, f32(1)), coding)
+
+
+@inline
+def multiply(a: Any, b: Any, c: Any, gain: Any, coding: Coding | None) -> Any:
+    """Decode, apply a gain that is not negative, and encode. One limit does for both at white."""
+    red, green, blue = _unclipped(a, b, c, coding)
+    black, white = f32(0), min(gain, f32(1))
+    red, green = min(max(red, black) * gain, white), min(max(green, black) * gain, white)
+    return _stored(red, green, min(max(blue, black) * gain, white), coding)
 
 
 @_unless_rgb(lambda target, y, width, coding, sums: None)
@@ -143,35 +155,30 @@ def finish_row(target: Planes, y: int, width: int, coding: Coding, sums: np.ndar
         upper, lower = sums[2 * side], sums[2 * side + (y & 1)]
         upper[width], lower[width] = upper[width - 1], lower[width - 1]
         scale = f32(0.25) * (coding.v_per_red if side else coding.u_per_blue)
+        totals = sums[4]
+        for x in range(0, width, 2 * LANES):
+            early = load(upper, x, LANES) + load(lower, x, LANES)
+            even, odd = unzip(early, load(upper, x + LANES, LANES) + load(lower, x + LANES, LANES))
+            store(totals, x >> 1, even + odd, LANES)
         for x in range((width + 1) >> 1):
-            total = (upper[2 * x] + lower[2 * x]) + (upper[2 * x + 1] + lower[2 * x + 1])
-            codes[x] = np.int32(min(total * scale + f32(128.5), f32(255)))
-
-
-@inline
-def multiply_row(
-    source: Planes,
-    target: Planes,
-    y: int,
-    coding: Coding | None,
-    gains: np.ndarray,
-    chroma: Planes,
-    sums: np.ndarray,
-) -> None:
-    """Write row `y` with each pixel multiplied by its gain, which is not negative."""
-    a, b, c = source_row(source, y, coding, chroma)
-    p, q, r = target_row(target, y, coding, sums)
-    for x in range(len(gains)):
-        red, green, blue = decode(a[x], b[x], c[x], coding)
-        p[x], q[x], r[x] = encode(red * gains[x], green * gains[x], blue * gains[x], coding)
-    finish_row(target, y, len(gains), coding, sums)
+            codes[x] = np.int32(min(totals[x] * scale + f32(128.5), f32(255)))
 
 
 @inline
 def brightness_row(
-    source: Planes, y: int, coding: Coding | None, shares: Shares, chroma: Planes, out: np.ndarray
+    source: Planes,
+    y: int,
+    coding: Coding | None,
+    shares: Shares,
+    chroma: np.ndarray,
+    out: np.ndarray,
 ) -> None:
     a, b, c = source_row(source, y, coding, chroma)
-    for x in range(len(out)):
-        red, green, blue = decode(a[x], b[x], c[x], coding)
-        out[x] = weigh(red, green, blue, shares)
+    if shares[3]:
+        for x in range(len(out)):
+            red, green, blue = _unclipped(a[x], b[x], c[x], coding)
+            out[x] = unit(max(max(red, green), blue))
+    else:
+        for x in range(len(out)):
+            red, green, blue = decode(a[x], b[x], c[x], coding)
+            out[x] = shares[0] * red + shares[1] * green + shares[2] * blue

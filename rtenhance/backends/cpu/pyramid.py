@@ -1,13 +1,14 @@
 """Blending in Laplacian pyramids. A band is weighted as it is made, and is never stored."""
 
 from collections.abc import Sequence
-from typing import final
+from typing import Any, final
 
 import numpy as np
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
+from rtenhance.backends.cpu.lanes import LANES, interleave, load, pitch_for, scratch, store, unzip
 from rtenhance.ops.pyramid import PyramidOps, halved
 
 
@@ -20,7 +21,9 @@ def _reflected(index: int, length: int) -> int:
 @kernel
 def _reduce(first: int, last: int, stack: np.ndarray, out: np.ndarray) -> None:
     planes, height, width = stack.shape
-    line = np.empty(width + 5, np.float32)
+    pitch = pitch_for(width + 5 * LANES)
+    memory, evens, odds = scratch(3 * pitch), pitch, 2 * pitch
+    line = memory[2 * LANES - 2 :]  # the row itself is aligned
     for index in range(planes):
         plane = stack[index]
         for y in range(first, last):
@@ -31,13 +34,19 @@ def _reduce(first: int, last: int, stack: np.ndarray, out: np.ndarray) -> None:
                 line[x + 2] = a[x] + e[x] + f32(4) * (b[x] + d[x]) + f32(6) * c[x]
             for x in (-2, -1, width, width + 1):
                 line[x + 2] = line[_reflected(x, width) + 2]
+            for x in range(0, len(row) + LANES + 1, LANES):
+                halves = unzip(load(memory, 2 * x, LANES), load(memory, 2 * x + LANES, LANES))
+                store(memory, evens + x, halves[0], LANES)
+                store(memory, odds + x, halves[1], LANES)
+            even, odd = memory[evens + LANES - 1 :], memory[odds + LANES - 1 :]
             for x in range(len(row)):
-                outer, inner = line[2 * x] + line[2 * x + 4], line[2 * x + 1] + line[2 * x + 3]
-                row[x] = (outer + f32(4) * inner + f32(6) * line[2 * x + 2]) * f32(1 / 256)
+                outer, inner = even[x] + even[x + 2], odd[x] + odd[x + 1]
+                row[x] = (outer + f32(4) * inner + f32(6) * even[x + 1]) * f32(1 / 256)
 
 
 @inline
-def _expand_row(small: np.ndarray, y: int, line: np.ndarray, out: np.ndarray) -> None:
+def _heighten(small: np.ndarray, y: int, line: np.ndarray) -> None:
+    """Row `y` of the plane at twice its height, with a sample of border at each end."""
     height, width = small.shape
     middle = y >> 1
     a, b, c = (
@@ -49,9 +58,14 @@ def _expand_row(small: np.ndarray, y: int, line: np.ndarray, out: np.ndarray) ->
     for x in range(width):
         line[x + 1] = (f32(before) * a[x] + f32(on) * b[x] + f32(after) * c[x]) * f32(1 / 64)
     line[0], line[width + 1] = line[min(2, width)], line[width]
-    for x in range(width):
-        left, centre, right = line[x], line[x + 1], line[x + 2]
-        out[2 * x], out[2 * x + 1] = left + f32(6) * centre + right, f32(4) * (centre + right)
+
+
+@inline
+def _widened(line: np.ndarray, x: int) -> Any:
+    """Two runs of lanes of the row at twice its width, from column `x`."""
+    left, centre = load(line, x >> 1, LANES), load(line, (x >> 1) + 1, LANES)
+    right = load(line, (x >> 1) + 2, LANES)
+    return interleave(left + right + 6 * centre, 4 * (centre + right))
 
 
 @kernel
@@ -65,17 +79,24 @@ def _collapse(
     out: np.ndarray,
 ) -> None:
     planes, _, width = inputs.shape
-    line, smooth = np.empty(width + 2, np.float32), np.empty(width + 1, np.float32)
+    line = scratch(width + 3 * LANES)[LANES - 1 :]
     for y in range(first, last):
         row = out[y]
-        _expand_row(coarse, y, line, smooth)
-        for x in range(width):
-            row[x] = smooth[x]
+        _heighten(coarse, y, line)
+        for x in range(0, width, 2 * LANES):
+            early, late = _widened(line, x)
+            store(row, x, early, width - x)
+            store(row, x + LANES, late, width - x - LANES)
         for index in range(planes):
-            _expand_row(smaller[index], y, line, smooth)
+            _heighten(smaller[index], y, line)
             values, shares = inputs[index, y], weights[index, y]
-            for x in range(width):
-                row[x] += shares[x] * (values[x] - smooth[x])
+            for start in range(0, width, 2 * LANES):
+                smooth = _widened(line, start)
+                for half in range(2):
+                    x = start + half * LANES
+                    band = load(values, x, width - x) - smooth[half]
+                    total = load(row, x, width - x) + load(shares, x, width - x) * band
+                    store(row, x, total, width - x)
 
 
 @final

@@ -58,7 +58,7 @@ def _edges(
 ) -> None:
     """Most lanes are all noise or have no weak edge, and are spared the roots or the powers."""
     width, limit = level.shape[3], threshold * threshold
-    energies = scratch(ORIENTATIONS * LANES)
+    sizes = scratch(ORIENTATIONS * LANES)  # energies, and then magnitudes
     for y in range(first, last):
         for x in range(0, width, LANES):
             start, left, greatest = 12 * y * width + x, width - x, spread(0)
@@ -66,7 +66,7 @@ def _edges(
                 prefetch(level, 12 * ((y + 1) * width + x) + 2 * band * LANES)
                 prefetch(level, 12 * ((y + 1) * width + x) + (2 * band + 1) * LANES)
                 energy = _energy(level, start + 2 * band * width, left)
-                store(energies, band * LANES, energy, LANES)
+                store(sizes, band * LANES, energy, LANES)
                 greatest = most(greatest, energy)
             kept = where_below(greatest, limit, 0, 1)
             if not any_below(0, kept):
@@ -75,14 +75,17 @@ def _edges(
                 continue
             total = spread(0)
             for band in range(ORIENTATIONS):
-                total += sqrt(load(energies, band * LANES, LANES))
-            exponent = where_below(total, f32(ORIENTATIONS) * threshold, kept * (power / 2), 0)
-            lifting = any_below(0, exponent)
+                magnitude = sqrt(load(sizes, band * LANES, LANES))
+                store(sizes, band * LANES, magnitude, LANES)
+                total += magnitude
+            # Coefficients are lifted toward this: the threshold at a weak edge, and elsewhere zero.
+            aim = where_below(total, f32(ORIENTATIONS) * threshold, kept * threshold, 0)
+            lifting = any_below(0, aim)
             for band in range(ORIENTATIONS):
                 gain = kept
                 if lifting:
-                    energy = most(load(energies, band * LANES, LANES), LEAST_MAGNITUDE**2)
-                    gain *= exp2(exponent * log2(most(limit / energy, 1)))
+                    ratio = most(aim / most(load(sizes, band * LANES, LANES), LEAST_MAGNITUDE), 1)
+                    gain *= sqrt(ratio) if power == 0.5 else exp2(power * log2(ratio))
                 for part in range(2):
                     at = start + (2 * band + part) * width
                     store(level, at, load(level, at, left) * gain, left)
@@ -131,7 +134,8 @@ class Operations(Group[CpuDevice], ShrinkageOps[np.ndarray]):
         return details
 
     def edges(self, level: np.ndarray, threshold: float, power: float) -> None:
-        self.device.run(_edges, len(level), level, f32(threshold), f32(power), least=32)
+        if threshold > 0:  # as it is not in video that a codec has flattened
+            self.device.run(_edges, len(level), level, f32(threshold), f32(power), least=32)
 
     def scale(
         self, details: list[np.ndarray], before: np.ndarray, after: np.ndarray, floor: float

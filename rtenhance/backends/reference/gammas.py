@@ -19,20 +19,13 @@ def _sharpened(plane: np.ndarray) -> np.ndarray:
 
 
 @final
-class Operations(Group[Device], GammasOps[np.ndarray]):
-    def fuse(self, picture: Picture, gammas: Gammas) -> np.ndarray:
+class Operations(Group[Device], GammasOps):
+    def enhance(self, picture: Picture, gammas: Gammas, out: Picture) -> None:
         kind, peak, dark, bright = gammas
-        lightness = np.minimum(brightness_of(decode(picture), kind) / peak, 1)
-        for_dark, for_bright = lightness**dark, lightness**bright
-        weight = np.exp(-(for_bright**2) / (2 * 0.5**2))
-        fused = weight * _sharpened(for_dark) + (1 - weight) * _sharpened(for_bright)
-        return np.ascontiguousarray(fused, np.float32)
-
-    def restore_colour(
-        self, picture: Picture, gammas: Gammas, fused: np.ndarray, out: Picture
-    ) -> None:
-        kind, peak, _, bright = gammas
         rgb = decode(picture) / peak
         lightness = brightness_of(rgb, kind)
-        saturation = 1 - np.tanh(np.minimum(lightness, 1) ** bright)
+        for_dark, for_bright = (np.minimum(lightness, 1) ** gamma for gamma in (dark, bright))
+        weight = np.exp(-(for_bright**2) / (2 * 0.5**2))
+        fused = weight * _sharpened(for_dark) + (1 - weight) * _sharpened(for_bright)
+        saturation = 1 - np.tanh(for_bright)
         encode(fused * ((rgb + EPSILON) / (lightness + EPSILON)) ** saturation, out)

@@ -1,9 +1,8 @@
-"""LATIDRA's two passes."""
+"""LATIDRA's work on each pixel."""
 
 from typing import final
 
 import torch
-from torch import Tensor
 
 from rtenhance.backends.base import Group
 from rtenhance.backends.torch.blur import filtered
@@ -16,19 +15,17 @@ from rtenhance.ops.gammas import COARSE_SIGMA, FINE_SIGMA, Gammas, GammasOps
 
 
 @final
-class Operations(Group[TorchDevice], GammasOps[Tensor]):
-    def fuse(self, picture: Picture, gammas: Gammas) -> Tensor:
-        lightness = (brightness_of(decode(picture), gammas.kind) / gammas.peak).clamp_(max=1)
-        both = torch.stack([lightness.pow(gammas.dark), lightness.pow(gammas.bright)])
+class Operations(Group[TorchDevice], GammasOps):
+    def enhance(self, picture: Picture, gammas: Gammas, out: Picture) -> None:
+        rgb = decode(picture).div_(gammas.peak)
+        lightness = brightness_of(rgb, gammas.kind)
+        held = lightness.clamp(max=1)
+        both = torch.stack([held.pow(gammas.dark), held.pow(gammas.bright)])
         fine, coarse = (
             filtered(both, gaussian_taps(sigma), "symmetric")
             for sigma in (FINE_SIGMA, COARSE_SIGMA)
         )
         sharp = fine.sub_(coarse).add_(both)
-        return sharp[1].lerp(sharp[0], both[1].square().mul_(-2).exp_())
-
-    def restore_colour(self, picture: Picture, gammas: Gammas, fused: Tensor, out: Picture) -> None:
-        rgb = decode(picture).div_(gammas.peak)
-        lightness = brightness_of(rgb, gammas.kind)
-        saturation = lightness.clamp(max=1).pow_(gammas.bright).tanh_().neg_().add_(1)
+        fused = sharp[1].lerp(sharp[0], both[1].square().mul_(-2).exp_())
+        saturation = both[1].tanh().neg_().add_(1)
         encode(rgb.add_(EPSILON).div_(lightness + EPSILON).pow_(saturation).mul_(fused), out)

@@ -18,4 +18,6 @@ from rtenhance.backends.cpu import cubics
 def test_function_keeps_its_digits(name, exact, low, high, error):
     function, xs = getattr(cubics, name), np.linspace(low, high, 2001, dtype=np.float32)
     compiled = numba.njit(lambda x: function(x))  # a helper cannot be called from Python
+    if name == "unit_arctangent":
+        compiled = numba.njit(lambda x: function(x, np.float32(1) / x), error_model="numpy")
     np.testing.assert_allclose([compiled(x) for x in xs], exact(xs), atol=error, rtol=0)
