@@ -10,6 +10,7 @@ import zlib
 from contextlib import ExitStack, contextmanager
 
 import av
+import cv2
 import numpy as np
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -97,6 +98,7 @@ def serving(camera, count=1, *others):
     with ServeCommand(*(f"{name}={camera.url}" for name in names), *others) as service:
         for name in names:
             service.wait_for(name)
+            until(lambda name=name: not service.report(name)["compiling"])
         yield service, [service.rtsp_url(name) for name in names]
 
 
@@ -186,15 +188,10 @@ def four_cameras(options):
     ]
 
 
-def grain(service, name):
-    """How much the top of the wall, which stands still, differs between two snapshots."""
-    first = service.snapshot(name).to_ndarray(format="gray").astype(float)
-    time.sleep(4.5)  # longer than any average over time
-    asked = time.monotonic()
-    second = service.snapshot(name)
-    waited = time.monotonic() - asked
-    rows = slice(SIZE[1] // 4, SIZE[1] * 2 // 5)
-    return (second.to_ndarray(format="gray") - first)[rows].std(), second, asked, waited
+def grain(snapshot):
+    """The finest detail at the top of the wall, which is smooth and stands still."""
+    luma = snapshot.to_ndarray(format="gray")[SIZE[1] // 4 : SIZE[1] * 2 // 5].astype(np.float32)
+    return (luma - cv2.GaussianBlur(luma, (0, 0), 6)).std()
 
 
 def idle_cameras(options):
@@ -204,10 +201,11 @@ def idle_cameras(options):
     ):
         with viewing(urls, camera):
             watched = measured(service, options.seconds)[2]
-            watched_grain = grain(service, "camera0")[0]
+            watched_grain = grain(service.snapshot("camera0"))
         time.sleep(4)
         idle, report = measured(service, 2 * options.seconds)[2], service.report("camera0")
-        idle_grain, snapshot, asked, waited = grain(service, "camera0")
+        asked, snapshot = time.monotonic(), service.snapshot("camera0")
+        idle_grain, waited = grain(snapshot), time.monotonic() - asked
         age = asked - camera.number(snapshot, asked + waited) / camera.rate
         joined, viewer = time.monotonic(), Viewer(urls[1], camera, decodes=True)
         shown, _, shown_age = until(lambda: viewer.frames)[0]

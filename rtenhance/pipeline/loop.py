@@ -142,9 +142,7 @@ class Pipeline:
 
     def wake(self, budget: float) -> None:
         """Catch up, and spend about `budget` seconds on earlier frames, for a clean picture."""
-        demand, stats = self.source.demand, self.stats()
-        frame_seconds = (stats.decode_seconds + stats.enhance_seconds) / max(stats.frames_out, 1)
-        load = frame_seconds * stats.rate
+        demand, load = self.source.demand, self._meter.load()
         demand.history = min(budget / load, MAX_HISTORY) if load else MAX_HISTORY
         self._history_limit = RateLimit(self._max_rate)
         demand.idle = False
@@ -251,7 +249,7 @@ class Pipeline:
                 enhancer.reset()
             enhanced = image if enhancer is None else enhancer.process(image, time)
         position = time - (self._time_limit.first or 0.0)
-        self._meter.enhanced(monotonic() - start, position, source_frame.role)
+        self._meter.enhanced(source_frame, monotonic() - start, position)
         return FramePair(image, enhanced, time, source_frame.name, source_frame.arrived)
 
     def _process(self, source_frame: SourceFrame) -> None:

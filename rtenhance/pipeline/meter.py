@@ -9,6 +9,7 @@ from rtenhance.media.stream import Role, SourceFrame
 
 _RECENT_SECONDS = 2.0
 _RECENT_FRAMES = 240
+_COSTS_KEPT = 31
 _DELAY_SMOOTHING = 0.1  # the newest frame's share of the delay shown
 
 
@@ -34,7 +35,14 @@ class Meter:
     def __init__(self) -> None:
         self._totals = PipelineStats()
         self._recent: deque[float] = deque(maxlen=_RECENT_FRAMES)
+        self._costs: deque[float] = deque(maxlen=_COSTS_KEPT)
         self._lock = threading.Lock()
+
+    def load(self) -> float:
+        """Seconds of decoding and enhancing for each second of video. A stall does not count."""
+        rate = self.read().rate
+        with self._lock:
+            return rate * sorted(self._costs)[(len(self._costs) - 1) // 2] if self._costs else 0.0
 
     def read(self) -> PipelineStats:
         now = monotonic()
@@ -56,12 +64,14 @@ class Meter:
             if admitted:
                 self._recent.append(monotonic())
 
-    def enhanced(self, seconds: float, position: float, role: Role = Role.NEW) -> None:
+    def enhanced(self, source_frame: SourceFrame, seconds: float, position: float) -> None:
         with self._lock:
             self._totals.frames_out += 1
             self._totals.enhance_seconds += seconds
             self._totals.position = position
-            if role is Role.NEW:
+            if source_frame.role is not Role.SAMPLE:  # a keyframe costs several others
+                self._costs.append(source_frame.decode_seconds + seconds)
+            if source_frame.role is Role.NEW:
                 self._recent.append(monotonic())
 
     def written(self, seconds: float, delay: float) -> None:

@@ -191,6 +191,8 @@ class LocalWorker:
     def _watch(self) -> None:
         lower_thread_priority()
         self._pipeline.start()
+        # The trial of hardware takes a moment, which must not be the first viewer's.
+        next(selection.encoders_for(self._settings.codec, self._settings.hardware, live=True))
         restart_at, told = None, None
         while not self._stopping.wait(_TICK_SECONDS):
             self._idle_if_unwanted()
