@@ -1,4 +1,5 @@
 import os
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -12,13 +13,20 @@ from tests.support import harness
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
+# The tests start some hundred processes. Each would compile our source again where this is set,
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+# and these libraries' idle threads would spin on the cores that the other workers need.
+for setting in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
+    os.environ.setdefault(setting, "1")
+
 
 def pytest_xdist_auto_num_workers(config):
-    """One for each core, up to four. A single file runs in this process, which starts sooner."""
+    """One more than the cores, as live tests mostly wait. A single file runs in this process."""
     files = {argument.partition("::")[0] for argument in config.args}
     if len(files) == 1 and Path(files.pop()).is_file():
         return 0
-    return min(usable_cores(), 4)
+    return min(usable_cores() + 1, 6)
 
 
 def pytest_runtest_setup(item):

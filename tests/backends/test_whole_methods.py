@@ -12,6 +12,7 @@ from tests.support.harness import GPU_BACKENDS, enhancer_on, open_for_test
 LIGHTS = (1.0, 1.0, 1.05, 1.1, 1.15, 2.5, 2.5)
 # Their blurs are far wider than these pictures, which makes them slow to emulate.
 RETINEX = ("msr", "msrcr")
+NARROW = {"near": 3, "middle": 8, "far": 15}
 
 pytestmark = pytest.mark.parametrize("method", methods.names())
 
@@ -34,7 +35,7 @@ def test_method_agrees_with_the_cpu(method, backend, make):
 @pytest.mark.parametrize("backend", GPU_BACKENDS)
 def test_method_takes_a_tiny_picture(method, backend, size):
     ops = open_for_test(backend)
-    enhancer = enhancer_on(ops, method)
+    enhancer = enhancer_on(ops, method, **(NARROW if method == "msrcr" else {}))
     for seed in range(2):
         out = enhancer.process(dark_rgb(*size, seed) / np.float32(255))
         assert 0 <= out.min() <= out.max() <= 1
@@ -44,7 +45,8 @@ def test_method_takes_a_tiny_picture(method, backend, size):
 
 def test_method_on_cuda_allocates_nothing_once_it_is_running(method):
     ops = open_for_test("emulated")
-    enhancer, counts = enhancer_on(ops, method), ops.device.cupy.counts
+    enhancer = enhancer_on(ops, method, **(NARROW if method in RETINEX else {}))
+    counts = ops.device.cupy.counts
     frames = [dark_frame(48, 4 if method in RETINEX else 32, seed % 3) for seed in range(14)]
     for frame in frames[:6]:
         enhancer.process(frame)

@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import os
 from operator import attrgetter
 from unittest import mock
 
@@ -138,6 +139,9 @@ def check(ops, name, *arguments, atol=1e-5, rtol=1e-4, codes=1):
 
     Floats may differ by `atol` and `rtol`, and integer arrays by `codes`.
     """
+    if os.environ.get(build.SANITIZE):  # this run looks for bad accesses; the usual one compares
+        call(ops, name, *arguments)
+        return
     limits = atol, rtol, codes
     expected = _leaves(call(open_backend("reference"), name, *arguments))
     _compare(_leaves(call(ops, name, *arguments)), expected, f"{name} on {ops.name}", *limits)
