@@ -11,7 +11,7 @@ from rtenhance.sources.dispatch import open_source
 from tests.support import clips
 from tests.support.camera import web_server
 from tests.support.collector import Collector, flowing
-from tests.support.ffmpeg import ffmpeg
+from tests.support.ffmpeg import PATTERN, ffmpeg
 from tests.support.waiting import wait_for
 
 
@@ -41,6 +41,17 @@ def test_file_sound_is_in_step_whatever_its_clock_says(tmp_path, sound_time, vid
     result = clips.convert(odd, tmp_path / "b.mkv")
     assert clips.beeps_of(result) == pytest.approx([2], abs=0.15)
     assert clips.times_of(result)[-1] == pytest.approx(3, abs=0.2)
+
+
+def test_joined_streams_leave_no_gap_when_the_sound_starts_again_first(tmp_path):
+    beep = "-f", "lavfi", "-i", "aevalsrc=sin(4000*t)*between(t\\,1\\,1.2):duration=2"
+    ffmpeg(*PATTERN, *beep, tmp_path / "a.ts")
+    (tmp_path / "b.ts").write_bytes((tmp_path / "a.ts").read_bytes() * 3)
+    result = clips.convert(tmp_path / "b.ts", tmp_path / "b.mkv")
+    times = clips.times_of(result)
+    assert times[-1] == pytest.approx(5.9, abs=0.25)
+    beside_beeps = [times[index] - times[0] for index in (10, 30, 50)]
+    assert clips.beeps_of(result) == pytest.approx(beside_beeps, abs=0.05)
 
 
 def pes_time(ticks):

@@ -16,8 +16,11 @@ from rtenhance.media.stream import Packet
 
 # These describe the old encoding, and would be false of the new one.
 _TECHNICAL_TAG = re.compile(
-    r"major_brand|minor_version|compatible_brands|encoder.*|duration|bps.*|number_of_.*|_statistics.*"
-    r"|timecode|variant_bitrate|itunsmpb|can?seek.*|has[a-z]+|last[a-z]+|[a-z]+size|.*\.hdr.*",
+    r"major_brand|minor_version|compatible_brands|encoder.*|software|timecode|itunsmpb|.*\.hdr.*"
+    r"|variant_bitrate|duration|bps.*|number_of_.*|_statistics.*"  # HLS and Matroska
+    r"|can_?seek.*|has(?:video|audio|keyframes|metadata|cuepoints)|last(?:timestamp|keyframe.*)"
+    r"|(?:data|video|audio)size|metadatacreator"  # FLV
+    r"|.*uid|.*_umid|.*_ul|(?:product|toolkit)_.*|company_name|application_platform",  # MXF
     re.IGNORECASE,
 )
 _APPLE_PLACE = "com.apple.quicktime.location.ISO6709"

@@ -70,7 +70,7 @@ class Retimer:
         if last is not None:
             time = stamp + self.shift
             # The video may pause while the sound runs on: that is no break.
-            latest = max(other.end for other in self._last.values())
+            latest = max(other.end for other in self._last.values() if other.shift == self.shift)
             if last.start - time > _STEP_BACK or time - latest > self._longest_gap:
                 self.breaks += 1
                 self.shift += latest - time
