@@ -6,6 +6,7 @@ from typing import Any, final
 import numpy as np
 
 from rtenhance.backends.base import Group
+from rtenhance.backends.cpu.blur import reflected
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
 from rtenhance.backends.cpu.lanes import (
@@ -42,13 +43,6 @@ def _likeness(difference: Any) -> Any:
     return weight
 
 
-@inline
-def _reflected(index: int, length: int) -> int:
-    period = max(2 * length - 2, 1)
-    index %= period
-    return min(index, period - index)
-
-
 @kernel
 def _filter(
     first: int,
@@ -63,12 +57,12 @@ def _filter(
     kept, pitch = 2 * radius + 1, pitch_for(width + 2 * _MARGIN)
     ring, starts = scratch(kept * pitch), np.empty((len(taps), 4), np.intp)
     for ahead in range(first - radius, last + radius):
-        source, start = _reflected(ahead, height), ahead % kept * pitch + _MARGIN
+        source, start = reflected(ahead, height), ahead % kept * pitch + _MARGIN
         for x in range(0, width, LANES):
             store(ring, start + x, scale * load(plane, source * width + x, width - x), LANES)
         for x in range(1, radius + 1):
-            ring[start - x] = ring[start + _reflected(-x, width)]
-            ring[start + width - 1 + x] = ring[start + _reflected(width - 1 + x, width)]
+            ring[start - x] = ring[start + reflected(-x, width)]
+            ring[start + width - 1 + x] = ring[start + reflected(width - 1 + x, width)]
         y = ahead - radius
         if y < first:
             continue

@@ -23,6 +23,13 @@ def mirrored(index: int, length: int) -> int:
     return min(index, 2 * length - 1 - index)
 
 
+@inline
+def reflected(index: int, length: int) -> int:
+    """Like `mirrored`, but the sample at the edge is not repeated."""
+    period = max(2 * length - 2, 1)
+    return index if 0 <= index < length else min(index % period, -index % period)
+
+
 @kernel  # called, not inlined: it runs once a row, and each copy would slow compilation
 def mirror_ends(line: np.ndarray, reach: int, width: int) -> None:
     """Fill the `reach` samples on each side of the `width` in the middle of `line`."""

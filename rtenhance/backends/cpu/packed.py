@@ -7,29 +7,24 @@ import numpy as np
 from rtenhance.backends.base import Group
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
+from rtenhance.backends.cpu.pixels import Planes, unit
 from rtenhance.media.frame import BT601, Rgb
 from rtenhance.ops.packed import PackedOps, white_of
 
 _RED_SHARE, _BLUE_SHARE = f32(BT601[0]), f32(BT601[1])
-_Planes = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 @inline
-def _unit(value: np.float32) -> np.float32:
-    return min(max(value, f32(0)), f32(1))
-
-
-@inline
-def _unpack_row(row: np.ndarray, channels: int, scale: np.float32, planes: _Planes, y: int) -> None:
+def _unpack_row(row: np.ndarray, channels: int, scale: np.float32, planes: Planes, y: int) -> None:
     red, green, blue = planes[0][y], planes[1][y], planes[2][y]
     for x in range(len(red)):
-        red[x] = _unit(f32(row[channels * x]) * scale)
-        green[x] = _unit(f32(row[channels * x + 1 % channels]) * scale)
-        blue[x] = _unit(f32(row[channels * x + 2 % channels]) * scale)
+        red[x] = unit(f32(row[channels * x]) * scale)
+        green[x] = unit(f32(row[channels * x + 1 % channels]) * scale)
+        blue[x] = unit(f32(row[channels * x + 2 % channels]) * scale)
 
 
 @kernel
-def _unpack(first: int, last: int, rows: np.ndarray, scale: np.float32, planes: _Planes) -> None:
+def _unpack(first: int, last: int, rows: np.ndarray, scale: np.float32, planes: Planes) -> None:
     channels = rows.shape[1] // planes[0].shape[1]
     for y in range(first, last):
         # With a constant stride, the compiler loads whole vectors and shuffles them apart.
@@ -43,7 +38,7 @@ def _unpack(first: int, last: int, rows: np.ndarray, scale: np.float32, planes: 
 
 @kernel
 def _pack(
-    first: int, last: int, planes: _Planes, white: np.float32, original: np.ndarray, out: np.ndarray
+    first: int, last: int, planes: Planes, white: np.float32, original: np.ndarray, out: np.ndarray
 ) -> None:
     width = planes[0].shape[1]
     channels = out.shape[1] // width
@@ -52,19 +47,19 @@ def _pack(
         red, green, blue, old, new = planes[0][y], planes[1][y], planes[2][y], original[y], out[y]
         if channels == 3:
             for x in range(width):
-                new[3 * x] = _unit(red[x]) * white + half
-                new[3 * x + 1] = _unit(green[x]) * white + half
-                new[3 * x + 2] = _unit(blue[x]) * white + half
+                new[3 * x] = unit(red[x]) * white + half
+                new[3 * x + 1] = unit(green[x]) * white + half
+                new[3 * x + 2] = unit(blue[x]) * white + half
         elif channels == 4:
             for x in range(width):
-                new[4 * x] = _unit(red[x]) * white + half
-                new[4 * x + 1] = _unit(green[x]) * white + half
-                new[4 * x + 2] = _unit(blue[x]) * white + half
+                new[4 * x] = unit(red[x]) * white + half
+                new[4 * x + 1] = unit(green[x]) * white + half
+                new[4 * x + 2] = unit(blue[x]) * white + half
                 new[4 * x + 3] = old[4 * x + 3]
         else:
             for x in range(width):
                 tint = _RED_SHARE * (red[x] - green[x]) + _BLUE_SHARE * (blue[x] - green[x])
-                new[x] = _unit(green[x] + tint) * white + half
+                new[x] = unit(green[x] + tint) * white + half
 
 
 def _rows(pixels: np.ndarray) -> np.ndarray:

@@ -6,16 +6,11 @@ from typing import Any, final
 import numpy as np
 
 from rtenhance.backends.base import Group
+from rtenhance.backends.cpu.blur import reflected
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel
 from rtenhance.backends.cpu.lanes import LANES, interleave, load, pitch_for, scratch, store, unzip
 from rtenhance.ops.pyramid import PyramidOps, halved
-
-
-@inline
-def _reflected(index: int, length: int) -> int:
-    """Mirrored about the edge sample, from at most two beyond it."""
-    return max(length - 1 - abs(length - 1 - abs(index)), 0)
 
 
 @kernel
@@ -27,13 +22,13 @@ def _reduce(first: int, last: int, stack: np.ndarray, out: np.ndarray) -> None:
     for index in range(planes):
         plane = stack[index]
         for y in range(first, last):
-            a, b = plane[_reflected(2 * y - 2, height)], plane[_reflected(2 * y - 1, height)]
-            d, e = plane[_reflected(2 * y + 1, height)], plane[_reflected(2 * y + 2, height)]
+            a, b = plane[reflected(2 * y - 2, height)], plane[reflected(2 * y - 1, height)]
+            d, e = plane[reflected(2 * y + 1, height)], plane[reflected(2 * y + 2, height)]
             c, row = plane[2 * y], out[index, y]
             for x in range(width):
                 line[x + 2] = a[x] + e[x] + f32(4) * (b[x] + d[x]) + f32(6) * c[x]
             for x in (-2, -1, width, width + 1):
-                line[x + 2] = line[_reflected(x, width) + 2]
+                line[x + 2] = line[reflected(x, width) + 2]
             for x in range(0, len(row) + LANES + 1, LANES):
                 halves = unzip(load(memory, 2 * x, LANES), load(memory, 2 * x + LANES, LANES))
                 store(memory, evens + x, halves[0], LANES)
@@ -50,7 +45,7 @@ def _heighten(small: np.ndarray, y: int, line: np.ndarray) -> None:
     height, width = small.shape
     middle = y >> 1
     a, b, c = (
-        small[_reflected(middle - 1, height)],
+        small[reflected(middle - 1, height)],
         small[middle],
         small[min(middle + 1, height - 1)],
     )
