@@ -7,12 +7,14 @@ from fractions import Fraction
 from pathlib import Path
 
 import av
+import cv2
 
 from rtenhance.demo.camera import NightScene
 from rtenhance.media.clock import stamp
 from rtenhance.sinks.encoding.encoder import VideoEncoder
 from rtenhance.sinks.encoding.muxer import Muxer
 from rtenhance.sinks.encoding.packets import copy_packet
+from rtenhance.sinks.file.stills import as_array, save
 
 
 @dataclass
@@ -54,6 +56,11 @@ def night_clip(path: Path, size: tuple[int, int], frames: int) -> Path:
         muxer.write_packets(encoder.encode(stamp(scene.frame(index), Fraction(index, 30))))
     muxer.write_packets(encoder.flush())
     muxer.close()
+    return path
+
+
+def photograph(path: Path, size: tuple[int, int]) -> Path:
+    save(cv2.resize(as_array(NightScene(1920, 1080).frame(105)), size), path)
     return path
 
 

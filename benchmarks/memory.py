@@ -1,4 +1,7 @@
-"""The memory of `rtenhance run` at 1080p, after some frames and after ten times as many."""
+"""The memory of `rtenhance run` at 1080p, after some frames and after ten times as many.
+
+With --picture, the peak for a picture of 120 megapixels instead.
+"""
 
 import tempfile
 from fractions import Fraction
@@ -8,11 +11,13 @@ from pathlib import Path
 import av
 
 from benchmarks.common import Figure, parser, report
+from benchmarks.jobs import photograph, run_cost
 from tests.support.camera import RtspCamera
 from tests.support.command import running
 from tests.support.resources import held
 
 SIZE = (1920, 1080)
+LARGE_PICTURE = (12648, 9486)
 
 
 def peaks(source: str | Path, frames: int) -> list[float]:
@@ -42,10 +47,25 @@ def long_file(camera: RtspCamera, path: Path, frames: int) -> Path:
     return path
 
 
+def picture_peak() -> list[Figure]:
+    with tempfile.TemporaryDirectory() as folder:
+        source, output = Path(folder, "in.jpg"), Path(folder, "out.jpg")
+        run_cost(photograph(source, (640, 480)), output)  # compiles most of the kernels
+        cost = run_cost(photograph(source, LARGE_PICTURE), output)
+    return [
+        Figure("Peak, a picture of 120 megapixels", cost.megabytes, "MB", at_most=3000),
+        Figure("Its processor time", cost.cpu_seconds, "s"),
+    ]
+
+
 def main() -> None:
     arguments = parser(__doc__)
     arguments.add_argument("--frames", type=int, default=90)
+    arguments.add_argument("--picture", action="store_true")
     given, figures = arguments.parse_args(), []
+    if given.picture:
+        report(picture_peak(), given.json)
+        return
     with RtspCamera(size=SIZE) as camera, tempfile.TemporaryDirectory() as folder:
         file = long_file(camera, Path(folder, "long.mkv"), 10 * given.frames + 100)
         for kind, source in (("camera", camera.url), ("file", file)):

@@ -3,12 +3,8 @@
 import tempfile
 from pathlib import Path
 
-import cv2
-
 from benchmarks.common import Figure, parser, report
-from benchmarks.jobs import night_clip, repeated, run_cost
-from rtenhance.demo.camera import NightScene
-from rtenhance.sinks.file.stills import as_array, save
+from benchmarks.jobs import night_clip, photograph, repeated, run_cost
 
 FLAT = 1.15  # memory that does not depend on the job still varies by this much
 
@@ -23,11 +19,6 @@ def growth(what, usual, larger, output, memory_at_most=10):
         Figure(f"{what}: the larger job's time", large.seconds, "s"),
         Figure(f"{what}: the larger job's peak memory", large.megabytes, "MB"),
     ]
-
-
-def photograph(path, size):
-    save(cv2.resize(as_array(NightScene(1920, 1080).frame(105)), size), path)
-    return path
 
 
 def main():

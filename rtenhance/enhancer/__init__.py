@@ -11,11 +11,11 @@ import av
 
 from rtenhance.backends import open_backend
 from rtenhance.backends.base import Backend, first_line
-from rtenhance.enhancer import arrays
+from rtenhance.enhancer import arrays, large_pictures
 from rtenhance.enhancer.backend_selection import choose_backend
 from rtenhance.enhancer.pixel_formats import Converter
 from rtenhance.errors import BadInput, RtenhanceError
-from rtenhance.media.frame import PLANAR_FORMATS, Array, Rgb, blank_like, check_size, view
+from rtenhance.media.frame import PLANAR_FORMATS, Array, Rgb, Yuv, blank_like, check_size, view
 from rtenhance.methods import method_class
 from rtenhance.methods.steady.normaliser import FRAME_SECONDS, Normaliser
 
@@ -184,6 +184,13 @@ class Enhancer:
 
     def _enhance_pixels(self, pixels: Array, out: Array, is_bgr: bool, time: float) -> None:
         ops, shape = self._ops, tuple(pixels.shape[:2])
+        if large_pictures.is_large(self._class.__name__.lower(), ops, pixels):
+
+            def process(planes: Yuv) -> None:
+                self._method.process(planes, planes, time, self._strength)
+
+            large_pictures.enhance_in_strips(ops, pixels, is_bgr, process, out)
+            return
         empty = ops.device.empty
         picture, result = (Rgb((empty(shape), empty(shape), empty(shape))) for _ in range(2))
         ops.packed.unpack(pixels, picture.with_planes(picture.planes[:: -1 if is_bgr else 1]))

@@ -48,11 +48,15 @@ class Rgb(_Planes):
 class Yuv(_Planes):
     """Y, U and V as 8-bit codes; U and V have half the rows and columns, rounded up.
 
-    Rows may be padded. Neutral chroma is 128.
+    Rows may be padded. Neutral chroma is 128. Deep planes are float32 on the same scale.
     """
 
     full_range: bool = False
     matrix: tuple[float, float] = BT709
+
+    @property
+    def is_deep(self) -> bool:
+        return bool(self.planes[0].itemsize > 1)
 
     @property
     def black(self) -> float:
