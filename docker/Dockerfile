@@ -16,7 +16,7 @@ ENV HOME=/cache NUMBA_CACHE_DIR=/cache/numba
 RUN useradd --uid 10001 --user-group --groups video --home-dir /cache --no-create-home rtenhance \
     && install -d -o rtenhance -g rtenhance /cache /data
 RUN --mount=from=wheel,source=/wheel,target=/wheel \
-    pip install --no-cache-dir /wheel/*.whl
+    pip install --no-cache-dir "$(echo /wheel/*.whl)[onvif]"
 COPY docker/entrypoint.sh /entrypoint.sh
 RUN NUMBA_CACHE_DIR=/opt/kernels HOME=/root \
     sh /entrypoint.sh python -m rtenhance.pipeline.first_start

@@ -87,6 +87,8 @@ def run_in_foreground(
     pipeline = Pipeline(
         source, enhancer, outputs.values(), duration=None if source.info.stills else duration
     )
+    if window is not None:
+        window.control(enhancer, pipeline.enhance_again)
     start = monotonic()
     with_bar = fraction_done(pipeline, duration) is not None
     with _catch_signals() as caught, progress(with_bar) as update:

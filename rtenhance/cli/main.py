@@ -12,7 +12,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from rtenhance import __version__
-from rtenhance.cli import bench, compare, demo, doctor, methods, run, serve
+from rtenhance.cli import bench, compare, demo, discover, doctor, methods, run, serve
 from rtenhance.cli.help import Command
 from rtenhance.cli.messages import say, show_log
 from rtenhance.errors import RtenhanceError
@@ -23,6 +23,7 @@ for _function, _examples in (
     (demo.demo, demo.EXAMPLES),
     (run.run, run.EXAMPLES),
     (serve.serve, serve.EXAMPLES),
+    (discover.discover, discover.EXAMPLES),
     (methods.methods, methods.EXAMPLES),
     (bench.bench, bench.EXAMPLES),
     (compare.compare, compare.EXAMPLES),

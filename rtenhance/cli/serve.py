@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,9 +11,14 @@ from rtenhance.cli.messages import hold_notices, release_notices
 from rtenhance.errors import BadInput
 from rtenhance.sources.options import DEFAULT_TIMEOUT, Transport
 
+if TYPE_CHECKING:
+    from rtenhance.service.settings import Settings
+
 EXAMPLES = """
-rtenhance serve demo                     # then open http://127.0.0.1:8000
+rtenhance serve                          # add cameras on the page
+rtenhance serve demo                     # a generated night scene
 rtenhance serve --sample > cameras.yaml  # a configuration to edit
+rtenhance serve cameras.yaml --check
 rtenhance serve cameras.yaml
 rtenhance serve porch=rtsp://camera.example/live desk=0
 """
@@ -25,7 +30,8 @@ def serve(
         list[str] | None,
         typer.Argument(
             metavar="CONFIG | [NAME=]SOURCE...",
-            help="A .yaml file; or cameras' URLs, webcams' numbers, videos or demo.",
+            help="A .yaml file; or cameras' URLs, webcams' numbers, videos or demo. With none, "
+            "rtenhance.yaml, which the page's Save button makes.",
         ),
     ] = None,
     host: Annotated[
@@ -71,39 +77,62 @@ def serve(
     sample: Annotated[
         bool, typer.Option("--sample", help="Print a commented configuration, and stop.")
     ] = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Validate the configuration, and stop.")
+    ] = False,
 ) -> None:
-    """Serve many cameras: a web page, RTSP, recording and metrics."""
+    """Serve many cameras: a web page, RTSP, ONVIF, recording and metrics."""
     from rtenhance.service import config
+    from rtenhance.service.saving.config_file import DEFAULT_NAME, ConfigFile
 
     if sample:
         print(config.SAMPLE.read_text(), end="")
         return
-    if not sources:
-        raise BadInput("name a .yaml file or some sources, as in: rtenhance serve demo")
+    sources = sources or []
     if len(sources) > 1 and any(map(config.is_config, sources)):
         raise BadInput("give either one configuration file or sources, not more")
-    from_file = config.is_config(sources[0])
-    base = config.load(Path(sources[0])) if from_file else config.from_sources(sources)
+    file = None
+    if not sources:
+        file = ConfigFile.read(Path(DEFAULT_NAME), may_be_absent=not check)
+    elif config.is_config(sources[0]):
+        file = ConfigFile.read(Path(sources[0]))
+    base = file.settings if file else config.from_sources(sources)
 
     server = _typed(context, host=host, port=port, rtsp_port=rtsp_port, no_login=no_login)
-    for key in ("username", "password"):
-        value = os.environ.get(f"RTENHANCE_{key.upper()}")
-        if value and (key not in base.server.model_fields_set or not getattr(base.server, key)):
-            server[key] = value
     cameras = _typed(context, method=method, backend=backend, strength=strength, threads=threads)
     cameras |= _typed(
         context, codec=codec, quality=quality, bitrate=bitrate, preset=preset, hardware=hardware
     )
     cameras |= _typed(context, transport=transport, timeout=timeout, aspect=aspect)
     cameras["parameters"] = options.parse_settings(settings)
-    chosen = config.overridden(base, server, cameras)
 
-    from rtenhance.service.run import Service, run
+    def override(settings: "Settings") -> "Settings":
+        return config.overridden(settings, server | _login_variables(settings), cameras)
+
+    chosen = override(base)
+
+    from rtenhance.service import run
 
     hold_notices()
-    service = Service(chosen, cluster)
+    if check:
+        run.check(chosen, cluster)
+        count = f"{len(chosen.cameras)} camera{'s' * (len(chosen.cameras) != 1)}"
+        print(f"{file.path if file else 'The command line'} is valid, with {count}.")
+        return
+    service = run.Service(chosen, cluster, file, override)
     release_notices()
-    run(service, duration)
+    run.run(service, duration)
+
+
+def _login_variables(settings: "Settings") -> dict[str, str]:
+    """Those that the configuration leaves room for."""
+    server = settings.server
+    return {
+        key: value
+        for key in ("username", "password")
+        if (value := os.environ.get(f"RTENHANCE_{key.upper()}"))
+        and (key not in server.model_fields_set or not getattr(server, key))
+    }
 
 
 def _typed(context: typer.Context, **values: Any) -> dict[str, Any]:

@@ -32,11 +32,16 @@ class Step(NamedTuple):
     advice: str = ""
 
 
-def diagnose(text: str, options: InputOptions = DEFAULT_OPTIONS) -> Iterator[Step]:
+def diagnose(
+    text: str,
+    options: InputOptions = DEFAULT_OPTIONS,
+    username: str | None = None,
+    password: str | None = None,
+) -> Iterator[Step]:
     """Each step as soon as it is known, up to the first that fails. No step holds a password."""
     stage = "source"
     try:
-        address, opening, snapshot = camera_address(text, options), 0.0, False
+        address, opening, snapshot = camera_address(text, options, username, password), 0.0, False
         if address is None:
             source = open_source(text, options)
             yield Step(stage, True, source.label)

@@ -13,6 +13,7 @@ from rtenhance.media.redaction import MASK, redact_line, shown_path
 MAX_LENGTH = 4096  # FFmpeg cuts a longer one short
 
 _PORTS = {"rtsp": 554, "rtsps": 322, "http": 80, "https": 443, "rtmp": 1935, "rtmps": 443}
+_PORTS |= {"onvif": 80, "onvifs": 443}
 _PORTLESS = ("tcp", "udp", "srt")  # they have no usual port
 _ENDS_LOGIN = str.maketrans("", "", "/?#")
 _SCHEME = re.compile(r"\s*([a-z][a-z0-9+.-]+)://", re.IGNORECASE)

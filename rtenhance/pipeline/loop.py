@@ -221,6 +221,13 @@ class Pipeline:
             elif not self._time_limit.is_over(item.time):
                 self._captured.put(item)
 
+    def enhance_again(self, still: FramePair) -> FramePair:
+        """A still that has been through the pipeline, with the enhancer as it is now."""
+        assert self.enhancer is not None
+        with self._enhancer_lock:
+            self.enhancer.reset()
+            return replace(still, enhanced=self.enhancer.process(still.original))
+
     def _enhance(self) -> None:
         try:
             while not self._captured.finished:

@@ -1,4 +1,4 @@
-"""Who may watch: the one login that covers the page, the API and RTSP."""
+"""Who may watch: the one login that covers the page, the API, RTSP and ONVIF."""
 
 import base64
 import hmac
@@ -35,7 +35,9 @@ class Access:
         self.username = server.username
         self.password = server.password.get_secret_value() if server.password else ""
         self.required = bool(self.password)
-        if not (self.required or server.no_login or is_loopback(server.host)):
+        # Whoever adds a camera makes the service connect to an address of their choice.
+        self.may_manage = self.required or is_loopback(server.host)
+        if not (self.may_manage or server.no_login):
             raise BadInput(
                 f"serving on {server.host} would show the cameras to the whole network: set a "
                 "password (RTENHANCE_PASSWORD, or server.password), or pass --no-login"

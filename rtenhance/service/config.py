@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -46,15 +47,30 @@ def is_config(argument: str) -> bool:
 
 
 def load(path: Path) -> Settings:
-    try:
-        root = yaml_file.read(path)
+    return parse(read(path), path)
+
+
+def read(path: Path) -> bytes:
+    with _naming(path):
+        return yaml_file.read(path)
+
+
+def parse(data: bytes, path: Path) -> Settings:
+    with _naming(path):
+        root = yaml_file.parse(yaml_file.decode(data))
         doubts = list(check_cameras(root.find(("cameras",)))) if _has_cameras(root) else []
         settings = _validate(root)
-    except BadInput as error:
-        raise BadInput(f"{path}{', ' if isinstance(error, LineError) else ': '}{error}") from None
     for doubt in doubts:
         log.warning("%s, %s", path, doubt)
     return settings
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except BadInput as error:
+        raise BadInput(f"{path}{', ' if isinstance(error, LineError) else ': '}{error}") from None
 
 
 def from_sources(sources: Sequence[str]) -> Settings:
@@ -73,7 +89,7 @@ def from_sources(sources: Sequence[str]) -> Settings:
                 name += f"-{number}"
         taken.add(name.casefold())
         cameras[name] = source
-    return _checked({"cameras": cameras})
+    return checked({"cameras": cameras})
 
 
 def overridden(
@@ -85,7 +101,7 @@ def overridden(
         same_method = every_camera.get("method", camera.method) == camera.method
         parameters = (camera.parameters if same_method else {}) | every_camera.get("parameters", {})
         cameras[name] = {**dict(camera), **every_camera, "parameters": parameters}
-    return _checked({"server": {**dict(settings.server), **server}, "cameras": cameras})
+    return checked({"server": {**dict(settings.server), **server}, "cameras": cameras})
 
 
 def describe(fault: ErrorDetails) -> str:
@@ -109,7 +125,7 @@ def _default_name(source: str) -> str:
     return stem[: MAX_NAME_LENGTH - 10].strip(" .-")
 
 
-def _checked(values: Mapping[str, Any]) -> Settings:
+def checked(values: Mapping[str, Any]) -> Settings:
     try:
         return Settings(**values)
     except ValidationError as error:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Literal, Protocol, TypeAlias
 
+from rtenhance.media.stream import SoundTrack
 from rtenhance.service.settings import CameraSettings, Tuning
 
 # Ticks a second of every packet's time, sound included: RTP's clock for video.
@@ -82,6 +83,7 @@ class Status:
     width: int | None = None
     height: int | None = None
     has_sound: bool = False
+    sound: SoundTrack | None = None
     compiling: bool = False
     backend: str | None = None
     fps: float = 0.0

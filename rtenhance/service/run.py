@@ -3,17 +3,23 @@
 import asyncio
 import logging
 import signal
-from contextlib import ExitStack, suppress
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
 from urllib.parse import quote
 
-from rtenhance.service import sockets
+from rtenhance.service import sockets, tls
 from rtenhance.service.access import Access, is_loopback
 from rtenhance.service.contract import WorkerFactory
+from rtenhance.service.control import Control, Override
+from rtenhance.service.onvif.call import Identity
+from rtenhance.service.onvif.responder import Responder
 from rtenhance.service.rtsp import RtspServer
+from rtenhance.service.saving.config_file import ConfigFile
 from rtenhance.service.settings import Settings
 from rtenhance.service.supervisor import Supervisor
 from rtenhance.service.web.api import create_app
 from rtenhance.service.web.guard import Guard
+from rtenhance.service.web.routes.common import Context
 from rtenhance.service.web.server import WebServer
 from rtenhance.service.worker import local_workers
 
@@ -23,53 +29,88 @@ _CAMERAS_LISTED = 12
 
 
 class Service:
-    """The constructor refuses what it can, and takes the ports. `serve` releases everything."""
+    """The constructor refuses what it can, and takes the ports. `serve` releases everything.
 
-    def __init__(self, settings: Settings, cluster: str | None = None) -> None:
+    `settings` are those of `file`, if there is one, after `override`.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        cluster: str | None = None,
+        file: ConfigFile | None = None,
+        override: Override = lambda settings: settings,
+    ) -> None:
         self._server = server = settings.server
         self._access = Access(server)
+        self._tls = tls.server_context(server)
         sockets.allow_many_files()
         with ExitStack() as held:
             self.http = held.enter_context(sockets.listen(server.host, server.port, "--port"))
             self.rtsp = held.enter_context(
                 sockets.listen(server.host, server.rtsp_port, "--rtsp-port")
             )
-            self.supervisor = Supervisor(settings, _workers(settings, cluster, held))
+            port, rtsp_port = (each.getsockname()[1] for each in (self.http, self.rtsp))
+            self._identity = Identity(port, rtsp_port, bool(self._tls), server.onvif_discovery)
+            self._responder = None
+            if server.onvif_discovery:
+                responder = Responder(self._identity, self.http.getsockname()[0])
+                self._responder = held.enter_context(closing(responder))
+            self.supervisor = Supervisor(settings, _workers(cluster, held))
+            self._control = Control(self.supervisor, settings, file, override)
             self._held = held.pop_all()
 
     async def serve(self, stop: asyncio.Event) -> None:
-        username = self._access.username if self._access.required else None
-        app = create_app(self.supervisor, self.rtsp.getsockname()[1], username)
-        guarded = Guard(app, self._access, self._server.host, self._server.allowed_hosts)
-        web = WebServer(guarded, self.http)
-        rtsp = RtspServer(self.supervisor.cameras, self._access, self.rtsp)
+        server = self._server
+        app = create_app(Context(self.supervisor, self._control, self._access, self._identity))
+        guarded = Guard(app, self._access, server.host, server.allowed_hosts)
+        web = WebServer(guarded, self.http, self._tls)
+        rtsp = RtspServer(
+            self.supervisor.cameras, self._access, self.rtsp, self._tls, server.rtsp_udp
+        )
         with self._held:
             await web.start()
             await rtsp.start()
+            discovery = [asyncio.create_task(self._responder.serve())] if self._responder else []
             try:
                 self._announce()
                 self.supervisor.start()
                 await stop.wait()
             finally:
+                for task in discovery:
+                    task.cancel()
                 await asyncio.to_thread(self.supervisor.stop)
                 await asyncio.gather(rtsp.stop(), web.stop())
 
     def _announce(self) -> None:
-        host = self._server.host
+        host, secure = self._server.host, "s" if self._tls else ""
         wide = "" if is_loopback(host) else f" (listening on {host})"
-        log.info("Watch at http://%s/%s", sockets.authority(self.http), wide)
-        for name in list(self.supervisor.cameras)[:_CAMERAS_LISTED]:
-            log.info("%s is at rtsp://%s/%s", name, sockets.authority(self.rtsp), quote(name))
-        if wide and not self._access.required:
+        action = "Watch" if self.supervisor.listed else "Add a camera"
+        log.info("%s at http%s://%s/%s", action, secure, sockets.authority(self.http), wide)
+        for camera in self.supervisor.listed[:_CAMERAS_LISTED]:
+            place = f"{sockets.authority(self.rtsp)}/{quote(camera.name)}"
+            log.info("%s is at rtsp%s://%s", camera.name, secure, place)
+        if not self._access.may_manage:
             log.warning("there is no login: anyone who can reach this machine can watch")
+        if self._responder and not wide:
+            log.warning("other machines cannot discover the service while it listens on loopback")
 
 
-def _workers(settings: Settings, cluster: str | None, held: ExitStack) -> WorkerFactory:
+def check(settings: Settings, cluster: str | None) -> None:
+    """Refuse what `Service` would, short of taking a port or sending anything."""
+    Access(settings.server)
+    tls.server_context(settings.server)
+    if cluster is None:  # a cluster's back ends and files are not this machine's
+        Supervisor(settings, local_workers)
+
+
+def _workers(cluster: str | None, held: ExitStack) -> Callable[[int], WorkerFactory]:
     if cluster is None:
-        return local_workers(len(settings.cameras))
+        return local_workers
     from rtenhance.service.remote import cluster_workers
 
-    return held.enter_context(cluster_workers(cluster))
+    make_worker = held.enter_context(cluster_workers(cluster))
+    return lambda _: make_worker
 
 
 def run(service: Service, duration: float | None = None) -> None:

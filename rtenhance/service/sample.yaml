@@ -6,10 +6,14 @@ server:
   host: 127.0.0.1       # 0.0.0.0 serves the whole network, and needs a password or no_login
   port: 8000            # the web page, the API and the metrics
   rtsp_port: 8554       # each camera is at rtsp://HOST:8554/NAME
-  username: admin       # one login covers the page, the API and RTSP
+  username: admin       # one login covers the page, the API, RTSP and ONVIF
   password: null        # for example ${RTENHANCE_PASSWORD}
   no_login: false       # true lets anyone who can reach the host watch and change settings
   allowed_hosts: []     # names in the browser's address bar, besides this machine's own
+  certificate: null     # a PEM file; with its key, it turns on HTTPS and RTSPS
+  key: null
+  rtsp_udp: true        # false sends RTP only inside the RTSP connection
+  onvif_discovery: false    # true lets recorders find the service on the local network
 
 cameras:
   porch:                # its name on the page, in URLs and for its recordings

@@ -39,6 +39,11 @@ def is_name_character(character: str, punctuation: str = _NAME_PUNCTUATION) -> b
     return unicodedata.category(character)[0] in "LMN" or character in punctuation
 
 
+def folded(name: str) -> str:
+    """Names that are equal in this form would share a folder on Windows and macOS."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
 def _check_name(name: str) -> str:
     """A name is one part of a URL and one folder, so it can hold nothing that leaves either."""
     legal = 0 < len(name) <= MAX_NAME_LENGTH and all(map(is_name_character, name))
@@ -82,6 +87,13 @@ def _section(value: Any) -> Any:
     return {} if value is None else value
 
 
+def _from_home(path: Path) -> Path:
+    return path.expanduser() if path.parts[:1] == ("~",) else path
+
+
+UserPath = Annotated[Path, AfterValidator(_from_home)]
+
+
 class Section(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, hide_input_in_errors=True
@@ -112,15 +124,10 @@ class Tuning(Section):
 
 
 class RecordSettings(Section):
-    folder: Path = Path("recordings")  # each camera gets a folder of its own name inside
+    folder: UserPath = Path("recordings")  # each camera gets a folder of its own name inside
     segment_seconds: float = Field(default=300, ge=1, le=86_400)
     max_days: float | None = Field(default=7, gt=0)
     max_gigabytes: float | None = Field(default=20, gt=0)
-
-    @field_validator("folder")
-    @classmethod
-    def _from_home(cls, folder: Path) -> Path:
-        return folder.expanduser() if folder.parts[:1] == ("~",) else folder
 
 
 class CameraSettings(Tuning):
@@ -186,6 +193,10 @@ class CameraSettings(Tuning):
         return Encoding(self.codec, self.quality, self.bitrate, self.preset, self.hardware)
 
     @property
+    def login(self) -> tuple[str | None, str | None]:
+        return self.username, None if self.password is None else self.password.get_secret_value()
+
+    @property
     def tuning(self) -> Tuning:
         return Tuning(**{name: getattr(self, name) for name in Tuning.model_fields})
 
@@ -201,6 +212,10 @@ class ServerSettings(Section):
     password: SecretStr | None = None
     no_login: bool = False
     allowed_hosts: Annotated[tuple[str, ...], BeforeValidator(_one_or_many)] = ()
+    certificate: UserPath | None = None
+    key: UserPath | None = None
+    rtsp_udp: bool = True
+    onvif_discovery: bool = False
 
     @field_validator("host")
     @classmethod
@@ -229,7 +244,8 @@ class Settings(Section):
     @classmethod
     def _countable(cls, cameras: Any) -> Any:
         count = len(cameras) if isinstance(cameras, dict | list) else 0
-        if not 0 < count <= MAX_CAMERAS:
+        # `cameras: {}` is what saving leaves once the last camera has been removed.
+        if cameras != {} and not 0 < count <= MAX_CAMERAS:
             raise BadInput(f"there must be 1 to {MAX_CAMERAS:,} cameras, not {count:,}")
         return cameras
 
@@ -237,8 +253,8 @@ class Settings(Section):
     @classmethod
     def _distinct(cls, cameras: dict[str, CameraSettings]) -> dict[str, CameraSettings]:
         seen: dict[str, str] = {}
-        for name in cameras:  # two such names would share a folder on Windows and macOS
-            other = seen.setdefault(unicodedata.normalize("NFC", name).casefold(), name)
+        for name in cameras:
+            other = seen.setdefault(folded(name), name)
             if other != name:
                 raise BadInput(f"the names {other!r} and {name!r} are too much alike")
         return cameras

@@ -1,16 +1,18 @@
-"""Start and stop every camera and its recorder, and say how each is doing."""
+"""Start, replace and stop every camera and its recorder, and say how each is doing."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
-from threading import Thread
+from threading import Lock, Thread
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from rtenhance.errors import RtenhanceError
 from rtenhance.service.camera import Camera
 from rtenhance.service.contract import State, WorkerFactory
 from rtenhance.service.recording import Recorder
-from rtenhance.service.settings import Settings
+from rtenhance.service.recording.catalogue import Catalogue
+from rtenhance.service.settings import CameraSettings, Settings, Tuning
 
 
 class Report(BaseModel):
@@ -42,30 +44,68 @@ class Report(BaseModel):
 
 
 class Supervisor:
-    def __init__(self, settings: Settings, make_worker: WorkerFactory) -> None:
-        self.cameras = {
-            name: Camera(name, camera, make_worker) for name, camera in settings.cameras.items()
-        }
-        self._recorders = {
-            name: Recorder(camera)
-            for name, camera in self.cameras.items()
-            if camera.settings.record
-        }
+    """Any thread may read `cameras`, by name, and `listed`. One at a time may change them."""
+
+    def __init__(self, settings: Settings, workers_for: Callable[[int], WorkerFactory]) -> None:
+        self.cameras: dict[str, Camera] = {}
+        self.listed: tuple[Camera, ...] = ()
+        self._workers_for = workers_for  # given how many cameras share the machine
+        self._recorders: dict[Camera, Recorder] = {}
+        self._running = False
+        self._stopped = False
+        self._lock = Lock()
+        self.change_to(settings.cameras)
 
     def start(self) -> None:
-        for camera in self.cameras.values():
-            camera.worker.start()
-        for recorder in self._recorders.values():
-            recorder.start()
+        with self._lock:
+            self._running = True
+            self._start(self.listed)
 
     def stop(self) -> None:
-        _in_parallel(recorder.stop for recorder in self._recorders.values())
-        for camera in self.cameras.values():
-            camera.broadcast.close()
-        _in_parallel(camera.worker.stop for camera in self.cameras.values())
+        with self._lock:
+            self._stopped = True
+            self._stop(self.listed)
+
+    def settings(self) -> dict[str, CameraSettings]:
+        """Each camera's, as it is tuned now."""
+        return {camera.name: _tuned(camera.settings, camera.tuning) for camera in self.listed}
+
+    def remember(self, saved: Mapping[str, CameraSettings]) -> None:
+        for camera in self.listed:
+            camera.settings = saved[camera.name]
+
+    def change_to(self, wanted: Mapping[str, CameraSettings]) -> None:
+        """Restart only the cameras that tuning cannot change. If one is refused, none changes."""
+        with self._lock:
+            if self._stopped:
+                raise RtenhanceError("the service is stopping")
+            present, cameras, recorders = self.settings(), dict(self.cameras), {}
+            make_worker = self._workers_for(len(wanted))
+            for name, settings in wanted.items():
+                if name not in present or _tuned(present[name], settings.tuning) != settings:
+                    camera = cameras[name] = Camera(name, settings, make_worker)
+                    if settings.record:
+                        recorders[camera] = Recorder(camera)
+
+            before, self.listed = self.listed, tuple(cameras[name] for name in wanted)
+            self._recorders.update(recorders)
+            self.cameras.update(cameras)
+            for name in present.keys() - wanted.keys():
+                del self.cameras[name]
+            # A webcam, or a camera that takes one viewer, must be let go before it is opened again.
+            self._stop([camera for camera in before if camera not in self.listed])
+            for camera in self.listed:
+                if camera in before and wanted[camera.name] != present[camera.name]:
+                    camera.retune(dict(wanted[camera.name].tuning))
+            if self._running:
+                self._start([camera for camera in self.listed if camera not in before])
+
+    def catalogue(self, camera: Camera) -> Catalogue | None:
+        recorder = self._recorders.get(camera)
+        return recorder.catalogue if recorder else None
 
     def report(self, camera: Camera) -> Report:
-        status, recorder = camera.worker.status(), self._recorders.get(camera.name)
+        status, recorder = camera.worker.status(), self._recorders.get(camera)
         failure = recorder.problem if recorder else None
         viewers = camera.broadcast.counts()
         problem = "; ".join(filter(None, (status.problem, failure))) or None
@@ -76,6 +116,23 @@ class Supervisor:
             viewers=viewers.total() - viewers["recording"] - viewers["sound"],
             recording="off" if recorder is None else "failing" if failure else "on",
         )
+
+    def _start(self, cameras: Sequence[Camera]) -> None:
+        for camera in cameras:
+            camera.worker.start()
+            if recorder := self._recorders.get(camera):
+                recorder.start()
+
+    def _stop(self, cameras: Sequence[Camera]) -> None:
+        recorders = (self._recorders.pop(camera, None) for camera in cameras)
+        _in_parallel(recorder.stop for recorder in recorders if recorder)
+        for camera in cameras:
+            camera.broadcast.close()
+        _in_parallel(camera.worker.stop for camera in cameras)
+
+
+def _tuned(settings: CameraSettings, tuning: Tuning) -> CameraSettings:
+    return settings.model_copy(update=dict(tuning))
 
 
 def _in_parallel(calls: Iterable[Callable[[], None]]) -> None:

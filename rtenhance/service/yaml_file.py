@@ -75,7 +75,7 @@ def shown(key: object) -> str:
     return re.sub(r"(?si)([:=@]|\b(?:pass\w*|pwd?)\W).*", r"\1...", str(key))[:80]
 
 
-def read(path: Path) -> Node:
+def read(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -83,13 +83,18 @@ def read(path: Path) -> Node:
         raise BadInput(f"cannot read it: {error.strerror}") from None
     if len(data) > MAX_BYTES:
         raise BadInput(f"it is larger than {MAX_BYTES >> 20} MiB")
-    return parse(_decode(data))
+    return data
 
 
-def _decode(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and 0 in data[:2]:  # UTF-16 with no mark
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return encoding
+
+
+def decode(data: bytes) -> str:
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:

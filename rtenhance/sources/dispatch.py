@@ -17,12 +17,14 @@ from rtenhance.sources.camera.web import WebAddress
 from rtenhance.sources.camera.webcam import WebcamAddress, is_webcam
 from rtenhance.sources.file.stdin import open_standard_input
 from rtenhance.sources.file.videofile import VideoFileSource
+from rtenhance.sources.onvif.address import OnvifAddress
 from rtenhance.sources.options import DEFAULT_OPTIONS, InputOptions
 
 _ADDRESSES: dict[str, type[NetworkAddress]] = {
     **dict.fromkeys(("rtsp", "rtsps"), RtspAddress),
     **dict.fromkeys(("http", "https", "tcp"), WebAddress),
     **dict.fromkeys(("rtmp", "rtmps", "udp", "srt"), NetworkAddress),
+    **dict.fromkeys(("onvif", "onvifs"), OnvifAddress),
 }
 
 

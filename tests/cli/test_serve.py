@@ -57,7 +57,7 @@ def test_serve_streams_records_and_stops_cleanly_with_a_stalled_viewer(tmp_path)
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        ([], "rtenhance serve demo"),
+        (["--check", "absent.mp4"], "absent.mp4"),
         (["absent.yaml"], "absent.yaml: cannot read it"),
         (["absent.mp4"], "absent.mp4"),
         (["demo", "--host", "0.0.0.0"], "--no-login"),
@@ -93,9 +93,28 @@ def test_serve_keeps_any_name_as_text_in_the_c_locale(tmp_path):
     with ServeCommand("a.yaml", environment=locale, folder=tmp_path) as service:
         for name in names:
             until(lambda name=name: list((tmp_path / "recordings" / name).glob("*.mp4")))
-            assert service.report(quote(name))["name"] == name
+            assert service.report(name)["name"] == name
             with av.open(
                 service.rtsp_url(quote(name)), options={"rtsp_transport": "tcp"}
             ) as stream:
                 assert stream.streams.video
     assert any(line.startswith("warning: away (rtsp://") for line in service.lines)
+
+
+def test_serve_check_takes_no_port(tmp_path):
+    path = tmp_path / "cameras.yaml"
+    path.write_text("cameras:\n  porch: demo\n")
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = serve(path, "--check", f"--port={taken.getsockname()[1]}")
+    assert (result.returncode, result.stdout) == (0, f"{path} is valid, with 1 camera.\n")
+
+
+def test_serve_with_no_source_keeps_the_cameras_that_were_saved(tmp_path):
+    with MjpegCamera(rate=10) as camera:
+        with ServeCommand(folder=tmp_path) as service:
+            assert (service.names(), list(tmp_path.iterdir())) == ([], [])
+            service.add("porch", camera.url, enhance=False).raise_for_status()
+            assert service.config("save").json()["file"] == "rtenhance.yaml"
+        with ServeCommand(folder=tmp_path) as service:
+            service.wait_for("porch")
+            assert service.report("porch")["enhance"] is False

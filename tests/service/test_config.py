@@ -198,10 +198,10 @@ def test_read_refuses_bombs_under_a_cap_on_memory_and_time(tmp_path):
 import pathlib, resource, sys
 resource.setrlimit(resource.RLIMIT_AS, (200 << 20, 200 << 20))
 resource.setrlimit(resource.RLIMIT_CPU, (10, 10))
-from rtenhance.service.yaml_file import BadInput, read
+from rtenhance.service.yaml_file import BadInput, decode, parse, read
 for name in sys.argv[1:]:
     try:
-        read(pathlib.Path(name))
+        parse(decode(read(pathlib.Path(name))))
     except BadInput as error:
         print(error)
 """

@@ -38,14 +38,15 @@ def test_configuration_names_every_setting():
 def test_service_commands_give_settings_that_may_run(line, tmp_path, monkeypatch):
     """They are not started: one names a camera elsewhere, and one a wide address."""
     started = []
-    monkeypatch.setattr("rtenhance.service.run.Service", lambda settings, _: settings)
+    monkeypatch.setattr("rtenhance.service.run.Service", lambda settings, *_: settings)
     monkeypatch.setattr("rtenhance.service.run.run", lambda settings, _: started.append(settings))
     monkeypatch.chdir(tmp_path)
     shutil.copy(config.SAMPLE, "cameras.yaml")
     variables, _, arguments = line.partition("rtenhance ")
     environment = dict(each.split("=") for each in variables.split())
     assert CliRunner().invoke(app, arguments, env=environment).exit_code == 0
-    assert Access(started[0].server).required == bool(environment)
+    assert all(Access(each.server).required == bool(environment) for each in started)
+    assert started or "--check" in line
 
 
 def test_service_requests_and_metrics_are_as_written(dark_camera, tmp_path):

@@ -4,16 +4,21 @@ import asyncio
 import io
 import os
 import re
+import ssl
 import subprocess
 import sys
 import threading
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
+from urllib.parse import quote
 
 import av
 import httpx
 
+from rtenhance.service import config
 from rtenhance.service.run import Service
+from rtenhance.service.saving.config_file import ConfigFile
 from rtenhance.service.settings import Settings
 from tests.support.waiting import wait_for
 
@@ -29,19 +34,30 @@ def decode_jpeg(data):
 
 
 class _Client:
-    def connect(self, port, rtsp_port, login=None):
+    def connect(self, port, rtsp_port, login=None, tls=None):
         self.port, self.rtsp_port = port, rtsp_port
-        self.url = f"http://127.0.0.1:{port}"
-        self.http = httpx.Client(base_url=self.url, auth=login, timeout=30, trust_env=False)
+        self.url = f"http{'s' * bool(tls)}://127.0.0.1:{port}"
+        self.http = httpx.Client(
+            base_url=self.url, auth=login, timeout=30, trust_env=False, verify=tls or False
+        )
 
     def rtsp_url(self, name):
         return f"rtsp://127.0.0.1:{self.rtsp_port}/{name}"
 
     def report(self, name):
-        return self.http.get(f"/api/cameras/{name}").raise_for_status().json()
+        return self.http.get(f"/api/cameras/{quote(name)}").raise_for_status().json()
 
     def wait_for(self, name, state="live"):
         until(lambda: self.report(name)["state"] == state)
+
+    def names(self):
+        return [camera["name"] for camera in self.http.get("/api/cameras").json()]
+
+    def add(self, name, source, **keys):
+        return self.http.post("/api/cameras", json={"name": name, "source": source} | keys)
+
+    def config(self, action):
+        return self.http.post(f"/api/config/{action}")
 
     def change(self, name, **changes):
         return self.http.patch(f"/api/cameras/{name}", json=changes)
@@ -52,12 +68,23 @@ class _Client:
 
 
 @contextmanager
-def serving(cameras, **server):
-    """`cameras` and `server` are as in the configuration. `.cameras` are the `Camera` objects."""
-    service = Service(Settings(cameras=cameras, server={"port": 0, "rtsp_port": 0} | server))
+def serving(cameras, flags=None, **server):
+    """`cameras` and `server` are as in the configuration, or `cameras` is the file's path.
+
+    `.cameras` are the `Camera` objects.
+    """
+
+    def override(settings):
+        return config.overridden(settings, {"port": 0, "rtsp_port": 0} | server, flags or {})
+
+    file = ConfigFile.read(cameras, may_be_absent=True) if isinstance(cameras, Path) else None
+    service = Service(
+        override(file.settings if file else Settings(cameras=cameras)), None, file, override
+    )
+    tls = server.get("certificate") and ssl.create_default_context(cafile=server["certificate"])
     client = _Client()
     login = (server.get("username", "admin"), server["password"]) if "password" in server else None
-    client.connect(service.http.getsockname()[1], service.rtsp.getsockname()[1], login)
+    client.connect(service.http.getsockname()[1], service.rtsp.getsockname()[1], login, tls)
     client.cameras = service.supervisor.cameras
     loop, stop = asyncio.new_event_loop(), asyncio.Event()
 
@@ -91,7 +118,7 @@ class ServeCommand(_Client):
         self._reading = threading.Thread(target=lambda: self.lines.extend(self.process.stderr))
         self._reading.start()
         try:
-            self.connect(self._port("Watch at http"), self._port("is at rtsp"), login)
+            self.connect(self._port("at http"), self._port("is at rtsp") if arguments else 0, login)
         except BaseException:
             self.process.kill()
             raise

@@ -43,7 +43,7 @@ class Archive:
 
         One that cannot be deleted is passed over, and its error is raised at the end.
         """
-        files = self._our_files()
+        files = self._by_age()
         total = sum(size for _, _, size in files)
         failure: OSError | None = None
         for ended, path, size in files:
@@ -59,14 +59,29 @@ class Archive:
         if failure is not None:
             raise failure
 
-    def _our_files(self) -> list[tuple[float, Path, int]]:
+    def files(self) -> list[os.DirEntry[str]]:
+        """Our own, in no order. A link is never ours, since it may lead out of the folder."""
+        try:
+            with os.scandir(self.folder) as entries:
+                return [
+                    entry
+                    for entry in entries
+                    if _OURS.fullmatch(entry.name) and entry.is_file(follow_symlinks=False)
+                ]
+        except (FileNotFoundError, NotADirectoryError):
+            return []
+
+    def find(self, name: str) -> Path | None:
+        """The file of that name, if it is one of `files`."""
+        path = self.folder / name
+        ours = _OURS.fullmatch(name) and os.path.isfile(path) and not os.path.islink(path)
+        return path if ours else None
+
+    def _by_age(self) -> list[tuple[float, Path, int]]:
         """When each was last written, its path and its size; oldest first."""
         files = []
-        absent = contextlib.suppress(FileNotFoundError, NotADirectoryError)
-        with absent, os.scandir(self.folder) as entries:
-            for entry in entries:
-                if _OURS.fullmatch(entry.name) and entry.is_file(follow_symlinks=False):
-                    with contextlib.suppress(FileNotFoundError):
-                        facts = entry.stat()
-                        files.append((facts.st_mtime, Path(entry.path), facts.st_size))
+        for entry in self.files():
+            with contextlib.suppress(FileNotFoundError):
+                facts = entry.stat()
+                files.append((facts.st_mtime, Path(entry.path), facts.st_size))
         return sorted(files)

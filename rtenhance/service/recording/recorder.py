@@ -8,6 +8,7 @@ from rtenhance.service.broadcast import TooManyViewers, Viewer
 from rtenhance.service.camera import Camera
 from rtenhance.service.contract import CLOCK_RATE, Packet, Rendition
 from rtenhance.service.recording.archive import Archive
+from rtenhance.service.recording.catalogue import Catalogue
 from rtenhance.service.recording.segment import Segment
 
 log = logging.getLogger(__name__)
@@ -24,6 +25,7 @@ class Recorder:
         assert camera.settings.record is not None
         self._camera = camera
         self._archive = Archive(camera.name, camera.settings.record)
+        self.catalogue = Catalogue(self._archive)
         self._segment_ticks = camera.settings.record.segment_seconds * CLOCK_RATE
         self._segment: Segment | None = None
         self._previous: Segment | None = None  # open until its sound, which may lag, is all in

@@ -158,14 +158,14 @@ class Connection:
         self._writer.close()
 
     def _session_for(self, name: str) -> Session:
-        if name not in self._cameras:
+        if (camera := self._cameras.get(name)) is None:
             raise RtspError(404)
-        if self._session is not None and self._session.camera.name != name:
+        if self._session is not None and self._session.camera is not camera:
             if self._session.tracks:
                 raise RtspError(455)
             self._end_session()
         if self._session is None:
-            self._session = Session(self._cameras[name], self._payloads)
+            self._session = Session(camera, self._payloads)
         return self._session
 
     def _ready_session(self) -> Session:

@@ -19,8 +19,8 @@ TICKET = secrets.token_urlsafe(24)
 
 _ON_EVERY_RESPONSE = {
     # 'self' does not cover WebSockets in older Safari.
-    "Content-Security-Policy": "default-src 'self'; media-src blob:; connect-src 'self' ws: wss:; "
-    "frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
+    "Content-Security-Policy": "default-src 'self'; media-src 'self' blob:; "
+    "connect-src 'self' ws: wss:; frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
     "Cross-Origin-Resource-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
@@ -32,6 +32,15 @@ def _host_name(authority: str) -> str:
     """The name or address in HOST, HOST:PORT or [ADDRESS]:PORT."""
     name = authority[1:].partition("]")[0] if authority[:1] == "[" else authority.partition(":")[0]
     return name.lower().removesuffix(".")
+
+
+def _is_onvif(scope: Scope) -> bool:
+    return bool(scope["type"] == "http" and scope["path"].startswith("/onvif/"))
+
+
+def _as_usual(header: bytes) -> bytes:
+    """Some ONVIF clients, libonvif among them, find a header only in its customary case."""
+    return header.title().replace(b"Www", b"WWW")
 
 
 def _refusal(status: int, detail: str, headers: dict[str, str] | None = None) -> JSONResponse:
@@ -51,6 +60,8 @@ class Guard:
         async def send_guarded(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_ON_EVERY_RESPONSE)
+                if _is_onvif(scope):
+                    message["headers"] = [(_as_usual(n), value) for n, value in message["headers"]]
             await send(message)
 
         headers = Headers(scope=scope)
@@ -97,6 +108,8 @@ class Guard:
         if self._access.is_locked_out(address):
             wait = {"Retry-After": f"{LOCKOUT_SECONDS:.0f}"}
             return _refusal(429, "too many wrong logins: wait a little", wait)
+        if _is_onvif(scope):
+            return None  # those routes take the login in more forms, and check it themselves
         if authorization := headers.get("authorization"):
             if self._access.accepts_basic(authorization):
                 return None

@@ -32,7 +32,7 @@ class _Cameras(Collector):
             if value is not None:
                 families[name].add_metric([camera.name, *labels.values()], value)
 
-        for camera in self._supervisor.cameras.values():
+        for camera in self._supervisor.listed:
             now, viewers = self._supervisor.report(camera), camera.broadcast.counts()
             add("camera_up", "1 while the camera delivers pictures", now.state == "live")
             add("frames_in_total", "Frames decoded", now.frames_in)

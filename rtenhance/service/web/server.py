@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import socket
+import ssl
 from collections.abc import Generator
 from contextlib import contextmanager
 
@@ -10,6 +11,7 @@ import uvicorn
 from starlette.types import ASGIApp
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
+from rtenhance.service.sockets import queue_little
 from rtenhance.service.web.guard import MAX_HEADER_BYTES
 
 MAX_CONNECTIONS = 1024
@@ -25,6 +27,7 @@ class _Connection(H11Protocol):
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
+        queue_little(transport)
         if len(self.connections) > MAX_CONNECTIONS:
             transport.write(_REFUSAL)
             transport.close()
@@ -52,8 +55,9 @@ class _Connection(H11Protocol):
 
 
 class WebServer(uvicorn.Server):
-    def __init__(self, app: ASGIApp, listener: socket.socket) -> None:
+    def __init__(self, app: ASGIApp, listener: socket.socket, tls: ssl.SSLContext | None) -> None:
         self._listener = listener
+        self._tls = tls
         logging.getLogger("uvicorn.error").setLevel(logging.ERROR)  # not each malformed request
         super().__init__(
             uvicorn.Config(
@@ -72,11 +76,23 @@ class WebServer(uvicorn.Server):
         )
 
     async def start(self) -> None:
-        self._serving = asyncio.create_task(self.serve([self._listener]))
+        self._serving = asyncio.create_task(self.serve([]))
         while not self.started:
             if self._serving.done():
                 self._serving.result()
             await asyncio.sleep(0.01)
+
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        """Uvicorn's own listener would wait a minute for a TLS handshake."""
+        await super().startup(sockets)
+        server = await asyncio.get_running_loop().create_server(
+            lambda: _Connection(self.config, self.server_state, {}),
+            sock=self._listener,
+            backlog=self.config.backlog,
+            ssl=self._tls,
+            ssl_handshake_timeout=REQUEST_SECONDS if self._tls else None,
+        )
+        self.servers.append(server)
 
     async def stop(self) -> None:
         self.should_exit = True

@@ -138,6 +138,7 @@ class LocalWorker:
             width=seen.width if seen else None,
             height=seen.height if seen else None,
             has_sound=self._settings.sound and bool(pipeline.source.info.sound_tracks),
+            sound=self._known.sound if self._settings.sound else None,
             compiling=self._tuner.compiling,
             backend=self._tuner.enhancer.backend,
             fps=stats.rate if pair else 0.0,

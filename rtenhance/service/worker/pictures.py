@@ -12,14 +12,14 @@ from rtenhance.media.frame import copy_tags, view
 from rtenhance.media.stream import FramePair
 from rtenhance.sinks.letterbox import Letterbox
 
-_UNSEEN_SIZE = (1280, 720)
+UNSEEN_SIZE = (1280, 720)
 # Two halves this large stay within what every phone decodes, and cost about one 1080p frame.
 _MAX_HALF_SIDE = 1280
 
 
 def placeholder(name: str, message: str, like: av.VideoFrame | None) -> av.VideoFrame:
     """Dim text on near-black, in the size and colours of the camera's last frame if any."""
-    width, height = (like.width, like.height) if like else _UNSEEN_SIZE
+    width, height = (like.width, like.height) if like else UNSEEN_SIZE
     frame = av.VideoFrame(width, height, "yuv420p")
     frame.color_range, frame.colorspace = ColorRange.MPEG, BT709_TAG
     picture = view(copy_tags(like, frame) if like else frame)

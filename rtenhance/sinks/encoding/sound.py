@@ -21,6 +21,10 @@ _SLACK = 0.06
 _MAX_SILENCE = 10
 
 
+def sound_bitrate(rate: int, channels: int) -> int:
+    return _BITS_PER_SAMPLE * min(rate, 48000) * channels
+
+
 class _Copier:
     def __init__(self, container: OutputContainer, template: av.AudioStream) -> None:
         self.stream = container.add_stream_from_template(template)
@@ -48,7 +52,7 @@ class _Encoder:
         stream = container.add_stream("libopus" if opus else "aac", self._rate)
         assert isinstance(stream, av.AudioStream)
         stream.layout = self._layout
-        stream.bit_rate = _BITS_PER_SAMPLE * min(self._rate, 48000) * stream.layout.nb_channels
+        stream.bit_rate = sound_bitrate(self._rate, stream.layout.nb_channels)
         stream.codec_context.time_base = Fraction(1, self._rate)
         self.stream = stream
         # Streams and AVI cannot hide the encoder's lead-in: it would delay the pictures.

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from enum import Enum, auto
 
 import av
 from av.video.reformatter import VideoReformatter
@@ -21,7 +22,28 @@ _MARGIN = 12
 _FIRST_SIZE, _MIN_WIDTH = (960, 540), 640
 _DESKTOP_SHARE = 0.85
 _KEY_STEP = 0.05
-_KEYS = "Drag or use the arrows to wipe     Space: after only     F: full screen     Q: quit"
+KEYS = (
+    "Drag, Left, Right: wipe     Up, Down: strength     Space: after only\n"
+    "P: pause     S: snapshot     F: full screen     Q: quit"
+)
+_ARROWS = (pygame.K_LEFT, pygame.K_RIGHT, pygame.K_UP, pygame.K_DOWN)
+
+
+class Action(Enum):
+    """What a key asks of more than the drawing."""
+
+    PAUSE = auto()
+    STRONGER = auto()
+    WEAKER = auto()
+    SNAPSHOT = auto()
+
+
+_ACTIONS = {
+    pygame.K_p: Action.PAUSE,
+    pygame.K_UP: Action.STRONGER,
+    pygame.K_DOWN: Action.WEAKER,
+    pygame.K_s: Action.SNAPSHOT,
+}
 
 
 def has_display() -> bool:
@@ -45,6 +67,8 @@ class Screen:
         pygame.key.set_repeat(250, 30)
         self.position = 0.5  # of the line, as a share of the picture's width
         self.closed = False
+        self.actions: list[Action] = []  # for the caller to take
+        self._held: set[int] = set()
         self._desktop = pygame.display.get_desktop_sizes()[0]
         self._size = _FIRST_SIZE
         self._surface = pygame.display.set_mode(self._size, pygame.RESIZABLE)
@@ -60,7 +84,12 @@ class Screen:
             if event.type == pygame.QUIT:
                 self.closed = True
             elif event.type == pygame.KEYDOWN:
-                self._press(event.key)
+                repeated = event.key in self._held
+                self._held.add(event.key)
+                if event.key in _ARROWS or not repeated:
+                    self._press(event.key)
+            elif event.type == pygame.KEYUP:
+                self._held.discard(event.key)
             elif self._area and (
                 (event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT)
                 or (event.type == pygame.MOUSEMOTION and event.buttons[0])
@@ -69,7 +98,7 @@ class Screen:
         self.position = min(max(self.position, 0.0), 1.0)
         return bool(events)
 
-    def draw(self, pair: FramePair | None, figures: str, banner: str, show_keys: bool) -> None:
+    def draw(self, pair: FramePair | None, figures: str, banner: str, hint: str) -> None:
         frame = None if pair is None else wipe(pair, self.position)
         if frame is not None and self._area is None and not self._full:
             self._take_size_of(frame)
@@ -82,8 +111,7 @@ class Screen:
             self._surface.fill(_DIMMED, special_flags=pygame.BLEND_RGB_MULT)
         self._label(figures, bottomleft=(_MARGIN, whole.bottom - _MARGIN))
         self._label(banner, center=whole.center)
-        if show_keys:
-            self._label(_KEYS, midbottom=(whole.centerx, whole.bottom - 4 * _MARGIN))
+        self._label(hint, midbottom=(whole.centerx, whole.bottom - 4 * _MARGIN))
         pygame.display.flip()
 
     def close(self) -> None:
@@ -94,6 +122,8 @@ class Screen:
             self.closed = True
         elif key in (pygame.K_LEFT, pygame.K_RIGHT):
             self.position += _KEY_STEP if key == pygame.K_RIGHT else -_KEY_STEP
+        elif key in _ACTIONS:
+            self.actions.append(_ACTIONS[key])
         elif key == pygame.K_SPACE:
             self.position = 0.0 if self.position else 0.5
         elif key == pygame.K_f:
@@ -102,6 +132,7 @@ class Screen:
                 (self._desktop, pygame.FULLSCREEN) if self._full else (self._size, pygame.RESIZABLE)
             )
             self._surface = pygame.display.set_mode(*mode)
+            self._held.clear()  # the key may come up unseen, while the window changes
 
     def _take_size_of(self, frame: av.VideoFrame) -> None:
         room = (_DESKTOP_SHARE * side for side in self._desktop)

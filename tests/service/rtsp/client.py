@@ -10,13 +10,15 @@ Rtp = namedtuple("Rtp", "channel marker kind sequence timestamp source payload")
 
 
 class Client:
-    def __init__(self, port, url, receive_buffer=None):
+    def __init__(self, port, url, receive_buffer=None, tls=None):
         self.url = url
         self.socket = socket.socket()
         self.socket.settimeout(30)
         if receive_buffer:
             self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, receive_buffer)
         self.socket.connect(("127.0.0.1", port))
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_hostname="127.0.0.1")
         self.stream = self.socket.makefile("rb")
         self._sequence = 0
 

@@ -154,3 +154,19 @@ def test_create_app_describes_itself_with_nothing_from_elsewhere(service):
     assert "HTTPValidationError" not in json.dumps(described)
     for path in ("/docs", "/redoc", "/page/..%2Fapi.py", "/page/__init__.py"):
         assert service.http.get(path).status_code == 404
+
+
+@pytest.mark.parametrize(("width", "size"), [(100, (100, 75)), (1, (1, 1)), (9999, (320, 240))])
+def test_get_snapshot_shrinks_to_a_width(service, width, size):
+    small, whole = (
+        service.snapshot("porch", width=width, original=1),
+        service.snapshot("porch", original=1),
+    )
+    assert (small.width, small.height) == size
+    means = [each.to_ndarray(format="gray").mean() for each in (small, whole)]
+    assert means[0] == pytest.approx(means[1], abs=12)
+
+
+def test_get_snapshot_refuses_a_width_of_nothing(service):
+    answer = service.http.get("/api/cameras/porch/snapshot.jpg?width=0")
+    assert (answer.status_code, answer.json()["detail"][:14]) == (422, "width: it must")

@@ -88,3 +88,38 @@ def test_window_plays_a_file_to_its_end(screen, tmp_path):
     result = rtenhance("run", write_clip(tmp_path / "a.mp4", frames=15), env=screen.environment)
     assert result.returncode == 0
     assert "Enhanced 15 frames" in result.stderr
+
+
+def test_window_pauses_a_file_saves_a_snapshot_and_loses_no_frame(screen, tmp_path):
+    clip = write_clip(tmp_path / "a.mp4", frames=50, rate=10)
+    with running("run", clip, env=screen.environment, cwd=tmp_path) as process:
+        screen.wait_for_picture(process)
+
+        def snapshots(count):
+            screen.act("key s")
+            wait_for(lambda: len(list(tmp_path.glob("rtenhance_*.png"))) == count)
+            return {path.read_bytes() for path in tmp_path.glob("rtenhance_*.png")}
+
+        screen.act("mousemove 300 300 key p")
+        first = snapshots(1)
+        screen.act("sleep 0.5")
+        assert snapshots(2) == first
+        screen.act("key p")
+        assert process.wait(60) == 0
+        assert b"Enhanced 50 frames" in process.stderr.read()
+
+
+@pytest.mark.parametrize("kind", ["camera", "still"])
+def test_window_arrows_change_the_strength(screen, tmp_path, kind):
+    Image.fromarray(np.tile(np.uint8([10, 20, 30, 15]), (240, 80))).save(tmp_path / "dark.png")
+    with RtspCamera(rate=10) as camera:
+        source = camera.url if kind == "camera" else tmp_path / "dark.png"
+        with running("run", source, env=screen.environment) as process:
+            screen.wait_for_picture(process)
+            wait_for(lambda: (levels := screen.levels())[1] > 2 * levels[0])
+            screen.act("mousemove 300 300 key --repeat 12 Down")
+            wait_for(lambda: 0 < (levels := screen.levels())[1] < 1.4 * levels[0])
+            screen.act("key --repeat 10 Up")
+            wait_for(lambda: (levels := screen.levels())[1] > 2 * levels[0])
+            screen.act("key q")
+            assert process.wait(60) == 0

@@ -1,28 +1,34 @@
-// One camera: its picture, its controls and its figures.
+// One camera: its picture, its buttons and its figures.
 
-import { cameraPath, change, facts, request, rtspUrl } from "./api.js";
+import { cameraPath, facts, post, request, rtspUrl, send } from "./api.js";
+import { showSteps } from "./diagnosis.js";
+import { $, cameraLink, make, recordingsLink, refresh, toast } from "./dom.js";
 import { Player, showState } from "./player.js";
+import { playsVideo } from "./renderers.js";
+import { playSound } from "./sound.js";
+import * as tuning from "./tuning.js";
 import { Wipe } from "./wipe.js";
+import { Zoom } from "./zoom.js";
 
-const $ = (id) => document.getElementById(id);
-const wipe = new Wipe($("wipe"));
-const SHORTCUTS = { c: "compare", s: "snapshot", f: "fullscreen", e: "enhance", n: "next", p: "previous", escape: "back" };
+const SHORTCUTS = {
+  c: "compare", s: "snapshot", f: "fullscreen", e: "enhance", m: "sound", r: "recordings-link",
+  n: "next", p: "previous", escape: "back", "+": "zoom-in", "=": "zoom-in", "-": "zoom-out", 0: "zoom-reset",
+};
+const PANS = { ArrowLeft: [0.1, 0], ArrowRight: [-0.1, 0], ArrowUp: [0, 0.1], ArrowDown: [0, -0.1] };
 const RECORDING = { off: "Off", on: "On", failing: "Failing" };
+const ZOOM_STEP = Math.SQRT2;
 
+const zoom = new Zoom($("screen"), showZoom);
+const wipe = new Wipe($("wipe"), zoom);
 let camera = null;
 let player = null;
+let stopSound = null;
 let comparing = true;
-let toastTimer = 0;
-// Changes go out one request at a time, in order. A report asked for before the last one was
-// answered is out of date, and must not move the controls back.
-const unsent = new Map();
-let sending = false;
-let changedAt = 0;
 
-function toast(message) {
-  $("toast").textContent = message;
-  clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => ($("toast").textContent = ""), 3500);
+function showZoom() {
+  $("zoom-reset").textContent = `${Number(zoom.scale.toFixed(1))}\u00d7`;
+  $("zoom-out").disabled = $("zoom-reset").disabled = zoom.scale === 1;
+  wipe.redraw();
 }
 
 function restartPlayer() {
@@ -36,17 +42,11 @@ function restartPlayer() {
   player.play(true);
 }
 
-function showStrength() {
-  const strength = $("strength").valueAsNumber;
-  $("strength-value").textContent = strength.toFixed(2);
-  $("strength").style.setProperty("--at", `${50 * strength}%`);
-}
-
-function showControls() {
-  $("enhance").checked = camera.enhance;
-  $("method").value = camera.method;
-  $("strength").value = camera.strength;
-  showStrength();
+function listen(wanted) {
+  stopSound?.();
+  stopSound = wanted ? playSound(camera.name, $("detail")) : null;
+  $("sound").setAttribute("aria-pressed", wanted);
+  $("sound").lastElementChild.textContent = wanted ? "Mute" : "Unmute";
 }
 
 function showFigures() {
@@ -66,27 +66,26 @@ function showFigures() {
   $("stage").style.setProperty("--shape", camera.width ? camera.width / camera.height : 16 / 9);
   $("problem").textContent = camera.problem;
   $("problem").hidden = !(live && camera.problem);
+  $("changed").hidden = !camera.unsaved;
   $("snapshot").disabled = !live;
+  $("sound").hidden = !(stopSound || (camera.has_sound && playsVideo));
+  $("recordings-link").hidden = camera.recording === "off";
+  $("diagnosis").hidden = camera.state !== "down" || !facts.may_manage;
 }
 
-async function send(changes) {
-  unsent.set(camera.name, { ...unsent.get(camera.name), ...changes });
-  if (sending) return;
-  sending = true;
-  for (const [name, next] of unsent) {
-    unsent.delete(name);
-    await change(name, next).catch((error) => toast(`Not changed: ${error.message}`));
+function showNeighbours(cameras) {
+  const index = cameras.indexOf(camera);
+  for (const [id, step] of [["previous", -1], ["next", 1]]) {
+    $(id).href = cameraLink(cameras.at((index + step) % cameras.length).name);
   }
-  sending = false;
-  changedAt = performance.now();
+  for (const id of ["back", "previous", "next"]) $(id).hidden = cameras.length === 1;
 }
 
 async function saveSnapshot() {
   const { name } = camera;
   const jpeg = await (await request(`${cameraPath(name)}/snapshot.jpg`)).blob();
   const localTime = new Date().toLocaleString("sv").replace(" ", "_").replaceAll(":", "-");
-  const link = document.createElement("a");
-  Object.assign(link, { href: URL.createObjectURL(jpeg), download: `${name}_${localTime}.jpg` });
+  const link = make("a", { href: URL.createObjectURL(jpeg), download: `${name}_${localTime}.jpg` });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
@@ -98,64 +97,76 @@ async function copyUrl() {
   toast(copied || document.execCommand("copy") ? "Copied" : "The address is selected: copy it");
 }
 
-function listMethods() {
-  const groups = Object.entries(facts.methods).map(([label, names]) => {
-    const group = Object.assign(document.createElement("optgroup"), { label });
-    group.append(...names.map((name) => new Option(name)));
-    return group;
-  });
-  $("method").replaceChildren(...groups);
+async function diagnose() {
+  const { name } = camera;
+  $("diagnose").disabled = true;
+  const steps = await post(`${cameraPath(name)}/diagnose`).catch((error) => toast(error.message));
+  if (camera?.name === name) showSteps($("steps"), steps ?? []);
+  $("diagnose").disabled = false;
+}
+
+async function remove() {
+  const { name } = camera;
+  if (!confirm(`Remove ${name}? Its recordings stay on the disk.`)) return;
+  await send("DELETE", cameraPath(name)).then(() => refresh("#"), (error) => toast(`Not removed: ${error.message}`));
 }
 
 export function update(cameras, askedAt) {
   if (!camera) return;
   camera = cameras.find(({ name }) => name === camera.name);
   player?.report(camera);
+  showNeighbours(cameras);
   showFigures();
-  if (!sending && askedAt > changedAt) showControls();
+  tuning.update(camera, askedAt);
 }
 
 export function show(chosen, cameras) {
   camera = chosen;
   $("detail").hidden = !camera;
+  listen(false);
+  zoom.by(0);
   restartPlayer();
   if (!camera) return;
-  const index = cameras.indexOf(camera);
-  for (const [id, step] of [["previous", -1], ["next", 1]]) {
-    $(id).href = `#${encodeURIComponent(cameras.at((index + step) % cameras.length).name)}`;
-  }
-  for (const id of ["back", "previous", "next"]) $(id).hidden = cameras.length === 1;
   $("name").textContent = camera.name;
   $("rtsp").value = rtspUrl(camera.name);
+  $("recordings-link").href = recordingsLink(camera.name);
   $("login-hint").hidden = !facts.username;
-  listMethods();
-  showControls();
-  showFigures();
+  $("remove").hidden = !facts.may_manage;
+  showSteps($("steps"), []);
+  update(cameras);
   if (!$("detail").contains(document.activeElement)) $("name").focus({ preventScroll: true });
   scrollTo(0, 0);
 }
 
-$("enhance").onchange = () => send({ enhance: $("enhance").checked });
-$("method").onchange = () => send({ method: $("method").value });
-$("strength").oninput = () => {
-  showStrength();
-  send({ strength: $("strength").valueAsNumber });
-};
 $("compare").onclick = () => {
   comparing = !comparing;
   restartPlayer();
 };
 $("snapshot").onclick = () => saveSnapshot().catch((error) => toast(error.message));
+$("sound").onclick = () => listen(!stopSound);
 $("fullscreen").hidden = !document.fullscreenEnabled;
 $("fullscreen").onclick = () =>
   document.fullscreenElement ? document.exitFullscreen() : $("stage").requestFullscreen();
+$("zoom-in").onclick = () => zoom.by(ZOOM_STEP);
+$("zoom-out").onclick = () => zoom.by(1 / ZOOM_STEP);
+$("zoom-reset").onclick = () => zoom.by(0);
+$("zoom-in").parentElement.ondblclick = (event) => event.stopPropagation();
 $("copy").onclick = copyUrl;
 $("rtsp").onfocus = () => $("rtsp").select();
+$("diagnose").onclick = diagnose;
+$("remove").onclick = remove;
 
 addEventListener("keydown", (event) => {
-  const modified = event.ctrlKey || event.metaKey || event.altKey;
-  if (!camera || modified || event.repeat || event.target.closest("select")) return;
-  const control = $(SHORTCUTS[event.key.toLowerCase()]);
-  if (control && !control.hidden) control.click();
+  const { key, target } = event;
+  const typing = target.matches("input:not([type], [readonly])");
+  if (!camera || typing || event.ctrlKey || event.metaKey || event.altKey) return;
+  // A closed menu would take a letter as a choice, and so change the method for every viewer.
+  if (target.matches("select") && /^\S$/.test(key)) event.preventDefault();
+  if (key in PANS && zoom.scale > 1 && !target.matches("input, select, .handle")) {
+    event.preventDefault();
+    zoom.pan(...PANS[key]);
+  }
+  const control = $(SHORTCUTS[key.toLowerCase()]);
+  if (control && !control.hidden && !event.repeat) control.click();
 });
 document.addEventListener("visibilitychange", restartPlayer);

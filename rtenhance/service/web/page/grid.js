@@ -1,5 +1,6 @@
 // Every camera at once. Only those in sight are played, and so encoded.
 
+import { cameraLink } from "./dom.js";
 import { Player, showState } from "./player.js";
 
 const CAPTION = 40;
@@ -38,7 +39,7 @@ function layOut() {
 
 function addTile(name) {
   const tile = document.getElementById("tile").content.firstElementChild.cloneNode(true);
-  tile.href = `#${encodeURIComponent(name)}`;
+  tile.href = cameraLink(name);
   tile.querySelector("h2").textContent = name;
   tiles.set(name, { tile, player: new Player(tile.querySelector(".screen"), name) });
   element.append(tile);
@@ -60,6 +61,7 @@ export function update(cameras) {
     const live = camera.state === "live";
     const note = camera.problem ? "Needs attention" : camera.enhance ? "" : "Not enhanced";
     tile.querySelector(".facts").textContent = live ? note || `${Math.round(camera.fps)} fps` : "";
+    tile.querySelector(".changed").hidden = !camera.unsaved;
     showState(tile.querySelector(".badge"), camera);
     player.report(camera);
   }

@@ -1,36 +1,25 @@
-// Two ways to show a rendition. Each has an `element`, takes messages with `push`, says how
+// The ways to play a rendition. Each has an `element`, takes messages with `push`, says how
 // many seconds it holds back in `lag`, and calls `onPicture` for each picture that it shows.
 
 const Source = window.MediaSource ?? window.ManagedMediaSource;
 export const playsVideo = Boolean(Source?.isTypeSupported('video/mp4; codecs="avc1.42c01f"'));
 
-// Seconds behind the newest frame: a cushion against jitter, and the lag that is jumped, not chased.
-const CUSHION = 0.1;
-const JUMP = 0.8;
+const JUMP = 0.7; // seconds past the cushion: a lag that is jumped, not chased
 const KEPT_SECONDS = 10;
 const MOST_WAITING = 300;
 
-export class VideoRenderer {
-  rendition = "video";
+class MediaRenderer {
   #source = null;
   #buffer = null;
   #waiting = [];
   #smoothedLag = 0;
 
-  constructor(onPicture, onFailure) {
-    const video = (this.element = document.createElement("video"));
-    Object.assign(video, { muted: true, playsInline: true, disableRemotePlayback: true });
-    video.setAttribute("aria-hidden", "true");
-    video.addEventListener("error", onFailure);
-    this.onFailure = onFailure;
-    const watch = () =>
-      video.requestVideoFrameCallback ? video.requestVideoFrameCallback(shown) : requestAnimationFrame(shown);
-    const shown = () => {
-      if (this.closed) return;
-      if (video.videoWidth) onPicture(video, video.videoWidth, video.videoHeight);
-      watch();
-    };
-    watch();
+  // `cushion` is how many seconds it stays behind the newest frame, against jitter.
+  constructor(element, cushion, onFailure) {
+    Object.assign(this, { element, cushion, onFailure });
+    element.disableRemotePlayback = true;
+    element.setAttribute("aria-hidden", "true");
+    element.addEventListener("error", onFailure);
   }
 
   get lag() {
@@ -106,16 +95,39 @@ export class VideoRenderer {
       video.play().catch((error) => error.name === "NotAllowedError" && this.onFailure());
     }
     if (video.seeking) return;
-    if (lag > JUMP) {
-      video.currentTime = edge - CUSHION;
-      this.#smoothedLag = CUSHION;
+    if (lag > this.cushion + JUMP) {
+      video.currentTime = edge - this.cushion;
+      this.#smoothedLag = this.cushion;
       return;
     }
     this.#smoothedLag += (lag - this.#smoothedLag) * 0.2;
-    const excess = this.#smoothedLag - CUSHION;
+    const excess = this.#smoothedLag - this.cushion;
     const hurrying = video.playbackRate > 1;
     const rate = excess > 0.25 ? 1.5 : excess > (hurrying ? 0.02 : 0.08) ? 1.1 : 1;
     if (rate !== video.playbackRate) video.playbackRate = rate;
+  }
+}
+
+export class VideoRenderer extends MediaRenderer {
+  rendition = "video";
+
+  constructor(onPicture, onFailure) {
+    super(Object.assign(document.createElement("video"), { muted: true, playsInline: true }), 0.1, onFailure);
+    const video = this.element;
+    const watch = () =>
+      video.requestVideoFrameCallback ? video.requestVideoFrameCallback(shown) : requestAnimationFrame(shown);
+    const shown = () => {
+      if (this.closed) return;
+      if (video.videoWidth) onPicture(video, video.videoWidth, video.videoHeight);
+      watch();
+    };
+    watch();
+  }
+}
+
+export class SoundRenderer extends MediaRenderer {
+  constructor(onFailure) {
+    super(document.createElement("audio"), 0.3, onFailure); // at 8 kHz, one frame lasts 0.13 s
   }
 }
 

@@ -6,20 +6,26 @@ export class Wipe {
   #percent = 50;
   #pair = null;
 
-  constructor(element) {
+  constructor(element, zoom) {
     this.element = element;
+    this.zoom = zoom;
     this.canvas = element.querySelector("canvas");
     this.handle = element.querySelector(".handle");
     const follow = ({ clientX }) => {
       const { left, width } = element.getBoundingClientRect();
       this.#move((100 * (clientX - left)) / width);
     };
+    // While the picture is zoomed, a drag pans it, and only the handle moves the line.
+    let held = false;
+    const free = () => held || !zoom.active;
     element.onpointerdown = (event) => {
+      held = this.handle.contains(event.target);
+      if (!free()) return;
       element.setPointerCapture(event.pointerId);
       if (event.pointerType === "mouse") follow(event); // a finger may be about to scroll
     };
-    element.onpointermove = (event) => element.hasPointerCapture(event.pointerId) && follow(event);
-    element.onclick = follow;
+    element.onpointermove = (event) => element.hasPointerCapture(event.pointerId) && free() && follow(event);
+    element.onclick = (event) => free() && follow(event);
     this.handle.onkeydown = (event) => {
       if (!(event.key in KEY_STEPS) || event.altKey) return;
       event.preventDefault();
@@ -33,10 +39,14 @@ export class Wipe {
     const width = pairWidth / 2;
     const canvas = this.canvas;
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    const line = Math.round((width * this.#percent) / 100);
+    const line = Math.round((width * (this.#percent / 100 - this.zoom.x)) / this.zoom.scale);
     const context = canvas.getContext("2d", { alpha: false });
     if (line > 0) context.drawImage(source, 0, 0, line, height, 0, 0, line, height);
     if (line < width) context.drawImage(source, width + line, 0, width - line, height, line, 0, width - line, height);
+  }
+
+  redraw() {
+    if (this.#pair) this.show(...this.#pair);
   }
 
   #move(percent) {
@@ -45,6 +55,6 @@ export class Wipe {
     this.handle.setAttribute("aria-valuenow", Math.round(this.#percent));
     this.element.querySelector(".before").hidden = this.#percent < 12;
     this.element.querySelector(".after").hidden = this.#percent > 88;
-    if (this.#pair) this.show(...this.#pair);
+    this.redraw();
   }
 }

@@ -1,0 +1,1 @@
+"""The service as an ONVIF Profile S device, for recorders that adopt no other kind."""

@@ -1,0 +1,1 @@
+"""The routes, by subject. Each module's `router` goes into one application."""
