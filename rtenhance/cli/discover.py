@@ -15,7 +15,7 @@ EXAMPLES = """
 rtenhance discover                                  # names and addresses
 rtenhance discover -u admin                         # and their streams
 rtenhance discover -u admin --config > cameras.yaml # a file for serve
-rtenhance discover -u admin 192.168.1.20            # one camera, with no search
+rtenhance discover -u admin 192.168.1.20            # with no search
 """
 
 
