@@ -59,7 +59,7 @@ class RenditionSink(Sink):
         self._rendition = rendition
         self._known = known
         self._deliver = deliver
-        self._carries_sound = sound and rendition in (Rendition.VIDEO, Rendition.PAGE_VIDEO)
+        self._carries_sound = sound and rendition is Rendition.VIDEO
         self._lock = threading.Lock()
         self._encoder: VideoEncoder | JpegEncoder | None = None
         self._times: deque[float] = deque()  # of the frames that hardware has yet to give back
