@@ -19,7 +19,7 @@ SHOWN = 108  # the car and the walker are both in view
 def before_and_after():
     scene, enhancer = NightScene(1280, 720), Enhancer(backend="cpu")
     for index in range(SHOWN + 1):
-        before = scene.frame(index)
+        before = scene.stream_frame(index)
         after = enhancer.process(before)
     halves = [
         f.reformat(800, 450, "rgb24", interpolation="AREA").to_ndarray() for f in (before, after)

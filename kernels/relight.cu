@@ -1,137 +1,125 @@
-// From the denoised stacks to the bright picture.
+// From the denoised planes to the bright picture, as in reference/relight.py.
 #include "codes.cuh"
-#include "doubling.cuh"
 
-struct Lighting {
-    float scale, black, gain, bend, toe_gain, toe, straight;
-    float saturation, pedestal, coring, grey_below, shadow_below, cast_u, cast_v;
+struct BlackLevel {
+    float light, u, v;
 };
 
-// A block of `illumination` has a thread for each pixel of its tile and of a margin that is as wide
-// as the steps 1, 2 and 4 of the blur and the last step of the bounds.
-constexpr int TILE = 16, MARGIN = 8, SIDE = TILE + 2 * MARGIN;
+struct ToneCurve {
+    float steadying, gain, toe, ceiling, softness;
+};
 
-constexpr float TINY = 1e-6f;
+struct LocalContrast {
+    float flattened, everywhere, pivot;
+};
 
-INLINE float curve(float luma, const Lighting& plan) {
-    const float level = __saturatef(luma * plan.scale - plan.black);
-    const float lit = plan.gain * level, rest = fmaxf(1.0f - level, TINY);
-    const float bent = lit * mix(rest, lit, plan.bend), gentle = bent / (bent + rest * rest);
-    const float steep = plan.toe_gain * level / (plan.toe_gain * level + rest);
-    return mix(gentle, steep, plan.toe) + plan.straight * (level - gentle);
+struct Colour {
+    float saturation, toe, fade, protection;
+};
+
+// Read from ops/relight.py.
+struct Constants {
+    float TOE, LEAK, KNEE_WIDTH, DARKEST_DETAIL, BRIGHTEST_DETAIL, DETAIL_ROOM;
+    float VIVID, PALE, PALE_SHARE, DARKEST_LIGHT, TINY, GAIN, MOST_GAIN;
+};
+
+INLINE float luma_of(float sample, const Picture& picture) {
+    return (sample / UNIT - picture.black) / picture.luma_span;
 }
 
-// Every pass of the blur, in one launch. Each pass spoils more of the margin, but none of the tile.
-extern "C" __global__ void __launch_bounds__(SIDE * SIDE)
-illumination(Plane<const short> small, float same_light, Stack<float> out) {
-    __shared__ float lights[SIDE][SIDE];
-    const int top = blockIdx.y * TILE - MARGIN, left = blockIdx.x * TILE - MARGIN;
-    const int i = threadIdx.y, j = threadIdx.x, y = top + i, x = left + j;
-    const auto neighbour = [&](int tap, int step) {
-        const int row = Nearest::fold(y + (tap / 3 - 1) * step, small.height) - top;
-        const int column = Nearest::fold(x + (tap % 3 - 1) * step, small.width) - left;
-        return lights[Nearest::fold(row, SIDE)][Nearest::fold(column, SIDE)];
-    };
+// Luma after the gain alone, and after the knee too.
+INLINE float2 lit_by(float luma, const BlackLevel& black, const ToneCurve& curve, const Constants& k) {
+    float light = curve.steadying * luma * (curve.steadying * luma + 2.0f * k.TOE);
+    light = fmaxf(light - black.light, k.LEAK * light);
+    const float lift = fmaxf(sqrtf(square(curve.toe) + square(curve.gain) * light) - curve.toe - luma, 0.0f);
+    const float room = fmaxf(curve.ceiling * (1.0f - luma), k.TINY);
+    const float corner = square(fmaxf(k.KNEE_WIDTH - fabsf(lift - room), 0.0f)) / (4.0f * k.KNEE_WIDTH);
+    const float larger = fmaxf(lift, room) + mix(corner, fminf(lift, room), curve.softness);
+    return make_float2(luma + lift, luma + lift * room / larger);
+}
 
-    float light = fmaxf(small.beyond<Nearest>(y, x) / UNIT, 0.0f);
-    lights[i][j] = light;
-    __syncthreads();
-    for (int step = 1; step <= 4; step *= 2) {
-        float total = 0.0f, weights = 0.0f;
+// Calls `add(row, column, weight)` for the four samples of a small plane that lie around the pixel
+// (y, x). `scale` is the size of that pixel in those samples.
+template <typename Add>
+INLINE void interpolate(int y, int x, float scale, int height, int width, Add add) {
+    const float down = clamp((y + 0.5f) * scale - 0.5f, 0.0f, height - 1.0f);
+    const float across = clamp((x + 0.5f) * scale - 0.5f, 0.0f, width - 1.0f);
+    const int top = down, left = across;
+#pragma unroll
+    for (int corner = 0; corner < 4; ++corner) {
+        const int row = top + corner / 2, column = left + corner % 2;
+        const float weight = (1.0f - fabsf(row - down)) * (1.0f - fabsf(column - across));
+        add(min(row, height - 1), min(column, width - 1), weight);
+    }
+}
+
+// `top` is so small that it stays in the cache, so each thread works out its own illumination.
+extern "C" __global__ void colour(Stack<const short> stack, Plane<const short> top, float scale,
+                                  BlackLevel black, ToneCurve curve, LocalContrast contrast, Colour plan,
+                                  Constants k, Picture picture, Stack<short> out) {
+    const int i = thread_y(), j = thread_x();
+    if (!out[0].holds(i, j)) return;
+    float per_light = 0.0f, amount = 0.0f;
+    interpolate(i, j, scale, top.height, top.width, [&](int row, int column, float weight) {
+        float total = 0.0f, squares = 0.0f;
 #pragma unroll
         for (int tap = 0; tap < 9; ++tap) {
-            const float other = tap == 4 ? light : neighbour(tap, step);
-            const float weight = __saturatef(1.0f - fabsf(other - light) / (same_light * (other + light) + 1.0f));
-            total += weight * other;
-            weights += weight;
+            const short sample = top.beyond<Nearest>(row + tap / 3 - 1, column + tap % 3 - 1);
+            const float luma = fmaxf(luma_of(sample, picture), k.DARKEST_LIGHT);
+            total += luma;
+            squares += luma * luma;
         }
-        __syncthreads();
-        lights[i][j] = light = total / weights;
-        __syncthreads();
-    }
+        const float2 lit = lit_by(squares / total, black, curve, k);
+        per_light += weight * total / squares;
+        amount += weight * (contrast.everywhere + contrast.flattened * square(1.0f - lit.y / lit.x));
+    });
 
-    if (min(i, j) < MARGIN || max(i, j) >= MARGIN + TILE || !small.holds(y, x)) return;
-    float least = light, most = light;
-#pragma unroll
-    for (int tap = 0; tap < 9; ++tap) {
-        least = fminf(least, neighbour(tap, 1));
-        most = fmaxf(most, neighbour(tap, 1));
-    }
-    out[0](y, x) = least;
-    out[1](y, x) = most;
-}
-
-// `scale` is the size of a pixel of `clean` in pixels of `light`.
-extern "C" __global__ void contrast(Plane<const short> clean, Stack<const float> light, float scale,
-                                    float amount, float gain, float largest_detail, Plane<short> out) {
-    const int y = thread_y(), x = thread_x();
-    if (!clean.holds(y, x)) return;
-    const float down = clamp((y + 0.5f) * scale - 0.5f, 0.0f, light.height - 1.0f);
-    const float across = clamp((x + 0.5f) * scale - 0.5f, 0.0f, light.width - 1.0f);
-    const int top = down, left = across;
-    const int bottom = min(top + 1, light.height - 1), right = min(left + 1, light.width - 1);
-    const auto enlarged = [&](const Plane<const float>& bound) {
-        return mix(mix(bound(top, left), bound(top, right), across - left),
-                   mix(bound(bottom, left), bound(bottom, right), across - left), down - top);
+    const float kr = picture.red_share, kb = picture.blue_share, kg = 1.0f - kr - kb;
+    const float y = fmaxf(luma_of(stack[0](i, j), picture), 0.0f);
+    const float u = (stack[1](i, j) / UNIT - NEUTRAL) / picture.chroma_span - black.u;
+    const float v = (stack[2](i, j) / UNIT - NEUTRAL) / picture.chroma_span - black.v;
+    const float signal = square(y * y + 2.0f * (u * u + v * v));
+    const float believed = signal / (signal + square(square(plan.fade)) + 1e-30f);
+    const float to_red = (2.0f - 2.0f * kr) * believed * v, to_blue = (2.0f - 2.0f * kb) * believed * u;
+    const float to_green = -(kr * to_red + kb * to_blue) / kg;
+    const auto root = [&](float difference) {
+        const float level = fmaxf(y + difference, k.TINY);
+        return sqrtf(level * (level + 2.0f * plan.toe));
     };
+    const float red = root(to_red), green = root(to_green), blue = root(to_blue);
+    const float luma = kr * red + kg * green + kb * blue, peak = fmaxf(fmaxf(red, green), blue);
 
-    const float value = clean(y, x) / UNIT;
-    const float base = clamp(value, enlarged(light[0]), enlarged(light[1]));
-    const float detail = clamp(value - base, -largest_detail * base, largest_detail * base);
-    const float flattened = fminf((gain - 1.0f) / 255.0f * base, 1.0f);
-    const float headroom = fmaxf(1.0f - value / 255.0f, 0.0f);
-    out(y, x) = clean(y, x) + int(UNIT * amount * flattened * headroom * detail);
+    const float lit = lit_by(fmaxf(y, k.TINY), black, curve, k).y;
+    const float detail = clamp(y * per_light - 1.0f, k.DARKEST_DETAIL, k.BRIGHTEST_DETAIL);
+    const float raised = fminf(fmaxf(lit - contrast.pivot, 0.0f) * amount * detail, k.DETAIL_ROOM * (1.0f - lit));
+    const float too_vivid = fmaxf(lit * peak / luma - fmaxf(lit, k.VIVID), 0.0f);
+    const float result = fmaxf((lit + raised) * fminf(luma / root(0.0f), 1.0f) / (1.0f + plan.protection * too_vivid), y);
+
+    const float brightest = y + fmaxf(fmaxf(to_red, to_green), to_blue);
+    const float pale = fmaxf(fmaxf(mix(brightest, 1.0f, k.PALE_SHARE), brightest), k.PALE);
+    const float most = fmaxf(pale - result, 0.0f) / fmaxf(peak - luma, k.TINY);
+    const float codes = picture.chroma_span * fminf(plan.saturation * result / luma, most);
+    out[0](i, j) = rintf(k.GAIN * fminf(result / lit - 1.0f, k.MOST_GAIN));
+    out[1](i, j) = rintf(UNIT * clamp(NEUTRAL + codes * (blue - luma) / (2.0f - 2.0f * kb), 0.0f, 255.0f));
+    out[2](i, j) = rintf(UNIT * clamp(NEUTRAL + codes * (red - luma) / (2.0f - 2.0f * kr), 0.0f, 255.0f));
 }
 
-extern "C" __global__ void luma(Plane<const short> clean, Lighting plan, Picture out) {
+// The threads of the picture's top left quarter also write its chroma.
+extern "C" __global__ void write_picture(Plane<const short> clean, Stack<const short> colour, float scale,
+                                         BlackLevel black, ToneCurve curve, Constants k, Picture out) {
     const int y = thread_y(), x = thread_x();
     if (!clean.holds(y, x)) return;
-    out.set_code(0, y, x, out.black + out.luma_span * curve(clean(y, x) / (UNIT * out.luma_span), plan));
-}
-
-// The U and V codes for one sample of the two stacks.
-INLINE float2 colour(const Stack<const short>& clean, const Plane<const short>& lumas, int y, int x,
-                     const Lighting& plan, const Picture& out) {
-    const float before = clamp(lumas(y, x) / (UNIT * out.luma_span), TINY, 1.0f);
-    const float after = curve(before, plan);
-    float u = clean[0](y, x) / (UNIT * out.chroma_span), v = clean[1](y, x) / (UNIT * out.chroma_span);
-    float gain = plan.saturation * after / (before + plan.pedestal);
-    gain *= fmaxf(1.0f - square(plan.coring) / (u * u + v * v + TINY * TINY), 0.0f);
-    gain *= square(fminf(before / (plan.grey_below + TINY), 1.0f));
-    gain *= fminf(after / (plan.shadow_below + TINY), 1.0f);
-    const float along = (u * plan.cast_u + v * plan.cast_v) / (square(plan.cast_u) + square(plan.cast_v) + TINY * TINY);
-    u -= plan.cast_u * clamp(along, 0.0f, before);
-    v -= plan.cast_v * clamp(along, 0.0f, before);
-    const float excess = 2.0f * fmaxf((1.0f - out.red_share) * v, (1.0f - out.blue_share) * u);
-    gain = fminf(gain, fmaxf((1.1f - after) / fmaxf(excess, TINY), 1.0f));
-    return make_float2(clamp(NEUTRAL + out.chroma_span * gain * u, 0.0f, 255.0f),
-                       clamp(NEUTRAL + out.chroma_span * gain * v, 0.0f, 255.0f));
-}
-
-extern "C" __global__ void chroma(Stack<const short> clean, Plane<const short> lumas, Lighting plan,
-                                  Picture out) {
-    const int y = thread_y(), x = thread_x();
-    if (!lumas.holds(y, x)) return;
-    const float2 codes = colour(clean, lumas, y, x, plan, out);
-    out.set_code(1, y, x, codes.x);
-    out.set_code(2, y, x, codes.y);
-}
-
-// From stacks of half the size. A block works out each coarse sample once, then interpolates.
-extern "C" __global__ void chroma_doubled(Stack<const short> clean, Plane<const short> lumas, Lighting plan,
-                                          Picture out) {
-    using Tile = Doubling<16, 64>;
-    __shared__ float u[Tile::HALF_ROWS][Tile::HALF_COLUMNS], v[Tile::HALF_ROWS][Tile::HALF_COLUMNS];
-    const Tile tile;
-    tile.for_each_source(lumas.height, lumas.width, [&](int i, int j, int y, int x) {
-        const float2 codes = colour(clean, lumas, y, x, plan, out);
-        u[i][j] = codes.x;
-        v[i][j] = codes.y;
-    });
-    for_each_cell<Tile::ROWS, Tile::COLUMNS>([&](int i, int j) {
-        const int y = tile.top + i, x = tile.left + j;
-        if (y >= out.rows(1) || x >= out.columns(1)) return;
-        out.set_code(1, y, x, tile.sixteenfold(u, y, x) / 16.0f);
-        out.set_code(2, y, x, tile.sixteenfold(v, y, x) / 16.0f);
-    });
+    const auto enlarged = [&](int plane, float by) {
+        float value = 0.0f;
+        interpolate(y, x, by, colour.height, colour.width,
+                    [&](int row, int column, float weight) { value += weight * colour[plane](row, column); });
+        return value;
+    };
+    const float luma = fmaxf(luma_of(fminf(clean(y, x), 256 * UNIT - 1), out), 0.0f);
+    const float lit = lit_by(luma, black, curve, k).y;
+    const float change = fminf(lit * enlarged(0, scale) / k.GAIN, fmaxf(k.DETAIL_ROOM * (1.0f - lit), 0.0f));
+    out.set_code(0, y, x, out.black + out.luma_span * fmaxf(lit + change, luma));
+    if (y >= out.rows(1) || x >= out.columns(1)) return;
+    out.set_code(1, y, x, enlarged(1, 2.0f * scale) / UNIT);
+    out.set_code(2, y, x, enlarged(2, 2.0f * scale) / UNIT);
 }

@@ -2,8 +2,13 @@
 #include "codes.cuh"
 #include "doubling.cuh"
 
-struct Smoothing {
-    int change, reach, pull;
+struct Edges {
+    int luma, chroma, guide;
+};
+
+// Read from ops/spatial.py.
+struct Constants {
+    int MOST_CHANGE, PULL;
 };
 
 // What a block of `smooth` covers.
@@ -19,43 +24,37 @@ extern "C" __global__ void halve(Stack<const short> stack, Stack<short> out) {
     out[blockIdx.z](y, x) = (total + 2) >> 2;
 }
 
-INLINE int pulled(int before, int own, int after, int reach, int weight) {
-    const auto pull = [&](int gap) { return 2 * clamp(gap, -reach, reach) - clamp(gap, -2 * reach, 2 * reach); };
-    return own + ((weight * (pull(before - own) + pull(after - own)) + 16) >> 5);
-}
-
-// The coarser level's change is enlarged and added in shared memory, so each level is one pass.
+// The change above is enlarged and added in shared memory, so each level is one pass.
 extern "C" __global__ void __launch_bounds__(256)
-smooth(Stack<const short> stack, Stack<const short> half, Stack<const short> smooth_half,
-       Plane<const float> noise, int level, float factor, float floor, Smoothing limits,
-       Stack<short> out) {
+smooth(Stack<const short> stack, Stack<const short> above, Stack<const short> smooth_above,
+       Plane<const short> deviation, int level, Edges edges, Constants constants, Stack<short> out) {
     __shared__ int change[Tile::HALF_ROWS][Tile::HALF_COLUMNS];
-    __shared__ int centre[ROWS + 2][COLUMNS + 2];
-    __shared__ short along_rows[ROWS + 2][COLUMNS], reaches[ROWS + 2][COLUMNS];
+    __shared__ short own[ROWS + 2][COLUMNS + 2], luma[ROWS + 2][COLUMNS + 2], thresholds[ROWS + 2][COLUMNS + 2];
     const Tile tile;
-    const int plane = blockIdx.z, top = tile.top, left = tile.left;
+    const int plane = blockIdx.z, top = tile.top, left = tile.left, most = constants.MOST_CHANGE;
 
-    tile.for_each_source(half.height, half.width, [&](int i, int j, int y, int x) {
-        change[i][j] = clamp(smooth_half[plane](y, x) - half[plane](y, x), -limits.change, limits.change);
+    tile.for_each_source((stack.height + 1) / 2, (stack.width + 1) / 2, [&](int i, int j, int y, int x) {
+        change[i][j] = clamp(smooth_above[plane](y, x) - above[plane](y, x), -most, most);
     });
 
     for_each_cell<ROWS + 2, COLUMNS + 2>([&](int i, int j) {
         const int y = Nearest::fold(top - 1 + i, stack.height), x = Nearest::fold(left - 1 + j, stack.width);
-        centre[i][j] = stack[plane](y, x) + ((tile.sixteenfold(change, y, x) + 8) >> 4);
+        own[i][j] = stack[plane](y, x) + ((tile.sixteenfold(change, y, x) + 8) >> 4);
+        luma[i][j] = plane ? stack[0](y, x) : 0;
+        thresholds[i][j] = deviation((y << level) / CELL, (x << level) / CELL) * (plane ? edges.chroma : edges.luma) >> 16;
     });
     __syncthreads();
 
-    for_each_cell<ROWS + 2, COLUMNS>([&](int i, int j) {
-        const int y = Nearest::fold(top - 1 + i, stack.height), x = min(left + j, stack.width - 1);
-        const float deviation = noise((y << level) / CELL, (x << level) / CELL);
-        const int reach = reaches[i][j] = fminf(floor + factor * deviation, limits.reach);
-        along_rows[i][j] = pulled(centre[i][j], centre[i][j + 1], centre[i][j + 2], reach, limits.pull);
-    });
-    __syncthreads();
-
-    for_each_cell<ROWS, COLUMNS>([&](int i, int j) {
-        if (!out[plane].holds(top + i, left + j)) return;
-        out[plane](top + i, left + j) =
-            pulled(along_rows[i][j], along_rows[i + 1][j], along_rows[i + 2][j], reaches[i + 1][j], limits.pull);
+    // What flows into (i, j) from its neighbour at (k, l), which is below it or to its right.
+    const auto flow = [&](int i, int j, int k, int l) {
+        const int gap = own[k][l] - own[i][j], luma_gap = min(abs(luma[k][l] - luma[i][j]), 8191);
+        const int room = max(thresholds[i][j] - (4 * luma_gap * edges.guide >> 16) - abs(gap), 0);
+        return clamp(gap, -room, room);
+    };
+    for_each_cell<ROWS, COLUMNS>([&](int row, int column) {
+        if (!out[plane].holds(top + row, left + column)) return;
+        const int i = row + 1, j = column + 1;
+        const int net = flow(i, j, i, j + 1) + flow(i, j, i + 1, j) - flow(i, j - 1, i, j) - flow(i - 1, j, i, j);
+        out[plane](top + row, left + column) = own[i][j] + (((net * 2 * constants.PULL >> 16) + 1) >> 1);
     });
 }

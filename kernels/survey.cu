@@ -75,8 +75,10 @@ extern "C" __global__ void patches(Picture picture, int side, Plane<float> out) 
     constexpr int LUMA = PATCH * PATCH, CHROMA = LUMA / 4;
     const int plane = row < LUMA ? 0 : row < LUMA + CHROMA ? 1 : 2;
     const int shift = plane > 0, within = plane ? row % CHROMA : row, across = PATCH >> shift;
-    const int top = patch / side * max(picture.height - PATCH, 0) / (side - 1) & ~1;
-    const int left = patch % side * max(picture.width - PATCH, 0) / (side - 1) & ~1;
+    const auto start = [&](int index, int length) {
+        return length < 2 * PATCH ? 0 : index * (length / PATCH - 2) / (side - 1) * PATCH + PATCH / 2;
+    };
+    const int top = start(patch / side, picture.height), left = start(patch % side, picture.width);
     const int y = min((top >> shift) + within / across, (picture.height - 1) >> shift);
     const int x = min((left >> shift) + within % across, (picture.width - 1) >> shift);
     out(row, patch) = picture.code(plane, y, x) - (plane ? NEUTRAL : picture.black);

@@ -26,16 +26,18 @@ class ChunkEnhancer:
         self._fade_from: float | None = None
         self._apart = False  # whether the two have seen different frames
 
-    def process(self, frame: av.VideoFrame) -> av.VideoFrame | None:
+    def process(
+        self, frame: av.VideoFrame, deep: av.VideoFrame | None = None
+    ) -> av.VideoFrame | None:
         """The enhanced frame, or None for one before the chunk."""
         time, chunk = time_of(frame) or 0, self._chunk
         if time < chunk.start - WARM_UP_SECONDS:
             return None
-        result, coming = self._own.process(frame, float(time)), None
+        result, coming = self._own.process(frame, float(time), _deep=deep), None
         if time < chunk.end - WARM_UP_SECONDS:
             self._apart = True
         elif self._successor is not None and self._apart:
-            coming = self._successor.process(frame, float(time))
+            coming = self._successor.process(frame, float(time), _deep=deep)
         if time < chunk.start:
             return None
         if self._fade_from is None:

@@ -74,7 +74,7 @@ def _encoded(file_task: FileTask, chunk: Chunk, counts: Counter[str]) -> Iterato
             assert isinstance(source_frame.image, av.VideoFrame)
             if (time_of(source_frame.image) or 0) >= chunk.end:
                 break
-            if (frame := enhancer.process(source_frame.image)) is None:
+            if (frame := enhancer.process(source_frame.image, source_frame.deep)) is None:
                 earlier = replace(source.losses)
             else:
                 counts["frames"] += 1

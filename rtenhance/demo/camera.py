@@ -1,4 +1,4 @@
-"""A cheap camera on the street: far too little light, sensor noise, and a burnt-in clock."""
+"""A cheap camera on the street: far too little light, sensor noise, a tint, a clock and H.264."""
 
 from fractions import Fraction
 
@@ -8,6 +8,8 @@ import numpy as np
 from av.video.reformatter import ColorRange, Colorspace
 
 from rtenhance.demo.actors import Car, Sprite, Walker
+from rtenhance.demo.codec import CodecRoundTrip
+from rtenhance.demo.filming import ycc_matrix
 from rtenhance.demo.painter import Window
 from rtenhance.demo.street import paint_street
 from rtenhance.media.frame import BT709, check_size, view
@@ -17,16 +19,16 @@ _NIGHT_EXPOSURE, _GOOD_EXPOSURE = 0.022, 0.95
 # The variance of luma noise in codes, at black and for each code above it.
 _READ_VARIANCE, _SHOT_VARIANCE, _SHOT_LIMIT = 2.0, 0.16, 60
 _CHROMA_NOISE = 0.6  # as a share of luma's
+_TINT = 0.0, 0.8, 0.4  # codes of Y, U and V at black
 _CLOCK_START = 2 * 3600 + 14 * 60 + 7
 # The street is drawn within these heights, for 16:9, and resized beyond them.
 _LEAST_DRAWN, _MOST_DRAWN = 360, 1080
 
 
 def _to_yuv() -> np.ndarray:
-    red, blue = BT709
-    luma = np.array([red, 1 - red - blue, blue])
-    u, v = ((0, 0, 1) - luma) / (2 - 2 * blue), ((1, 0, 0) - luma) / (2 - 2 * red)
-    return np.column_stack([[219 * luma, 224 * u, 224 * v], [16, 128, 128]])
+    return np.column_stack(
+        [ycc_matrix(BT709) * [[219], [224], [224]], np.add([16, 128, 128], _TINT)]
+    )
 
 
 def _develop(light: np.ndarray, exposure: float) -> np.ndarray:
@@ -49,7 +51,7 @@ def _grain(random: np.random.Generator, shape: tuple[int, ...], blur: float) -> 
 
 
 class NightScene:
-    """The scene at any size and time. The same arguments always give the same picture."""
+    """The scene at any size and time."""
 
     def __init__(self, width: int = 1280, height: int = 720, rate: int = 30) -> None:
         check_size(width, height)
@@ -70,9 +72,15 @@ class NightScene:
         above_black = np.clip(np.arange(256) - 16, 0, _SHOT_LIMIT)
         self._sigma = np.sqrt(_READ_VARIANCE + _SHOT_VARIANCE * above_black).astype(np.float32)
         self._font = cv2.FontFace("sans")
+        self._codec = CodecRoundTrip(rate, preset="superfast")
+
+    def stream_frame(self, index: int) -> av.VideoFrame:
+        """What a viewer of the camera's stream gets. It depends on the frames that came before."""
+        frame = self.frame(index)
+        return frame if self.width % 2 or self.height % 2 else self._codec(frame)
 
     def frame(self, index: int, noise: float = 1.0) -> av.VideoFrame:
-        """What the camera records: limited-range BT.709 yuv420p. `noise=0` is the clean truth."""
+        """What the sensor gives: limited-range BT.709 yuv420p. `noise=0` is the clean truth."""
         frame = av.VideoFrame(self.width, self.height, "yuv420p")
         frame.pts, frame.time_base = index, Fraction(1, self.rate)
         frame.color_range, frame.colorspace = ColorRange.MPEG, Colorspace.ITU709

@@ -4,10 +4,12 @@ import logging
 import math
 import weakref
 from collections.abc import Callable
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
 import av
+import numpy as np
 
 from rtenhance.backends import open_backend
 from rtenhance.backends.base import Backend, first_line
@@ -15,6 +17,7 @@ from rtenhance.enhancer import arrays, large_pictures
 from rtenhance.enhancer.backend_selection import choose_backend
 from rtenhance.enhancer.pixel_formats import Converter
 from rtenhance.errors import BadInput, RtenhanceError
+from rtenhance.media.depth import DEEP_FORMAT, read_codes, write_codes
 from rtenhance.media.frame import PLANAR_FORMATS, Array, Rgb, Yuv, blank_like, check_size, view
 from rtenhance.methods import method_class
 from rtenhance.methods.steady.normaliser import FRAME_SECONDS, Normaliser
@@ -73,6 +76,7 @@ class Enhancer:
         # A back end that was asked for by name, and has never worked, is an error to report.
         self._may_fall_back = backend == "auto"
         self._converter = Converter()
+        self._codes: list[np.ndarray] = []  # of a deep frame
         self._steadied = True  # `compare` turns this off to show what the normaliser does
         self.reset()
 
@@ -100,7 +104,9 @@ class Enhancer:
         self._layout = None
         self._time = -FRAME_SECONDS
 
-    def process(self, frame: Image, time: float | None = None) -> Image:
+    def process(
+        self, frame: Image, time: float | None = None, *, _deep: av.VideoFrame | None = None
+    ) -> Image:
         """Enhance the next frame. The input is left alone, and the result is the caller's.
 
         Parameters
@@ -121,7 +127,8 @@ class Enhancer:
             raise BadInput(f"time is {time!r}: it must be a finite number of seconds")
         enhance_one: Callable[[Any, float], Any] = self._enhance_array
         if isinstance(frame, av.VideoFrame):
-            enhance_one = self._enhance_frame
+            # A source keeps a deeper copy of the frames that it has rounded to 8 bits.
+            enhance_one = partial(self._enhance_frame, deep=_deep)
             if time is None and frame.pts is not None and frame.time_base:
                 time = frame.time
         time = self._time + FRAME_SECONDS if time is None else float(time)
@@ -149,22 +156,45 @@ class Enhancer:
             _STRANDED.append(dict(vars(self)))
         self._use(open_backend("cpu", self._threads))
 
-    def _enhance_frame(self, frame: av.VideoFrame, time: float) -> av.VideoFrame:
+    def _enhance_frame(
+        self, frame: av.VideoFrame, time: float, deep: av.VideoFrame | None = None
+    ) -> av.VideoFrame:
         check_size(frame.width, frame.height)
+        if self._class.takes_deep_video and (deep or frame).format.name == DEEP_FORMAT:
+            return self._enhance_deep(deep or frame, blank_like(frame), time)
         if frame.format.name not in PLANAR_FORMATS:
             return self._converter.around(
                 frame,
                 lambda planar: self._enhance_frame(planar, time),
                 lambda array: self._enhance_array(array, time),
             )
-        picture, result, device = view(frame), blank_like(frame), self._ops.device
-        target = view(result)
+        result = blank_like(frame)
+        self._enhance_planes(view(frame), view(result), time)
+        return result
+
+    def _enhance_deep(
+        self, frame: av.VideoFrame, result: av.VideoFrame, time: float
+    ) -> av.VideoFrame:
+        """`result` has 8 bits or 10."""
+        shapes = [(plane.height, plane.width) for plane in frame.planes]
+        if shapes != [plane.shape for plane in self._codes]:
+            self._codes = [np.empty(shape, np.float32) for shape in shapes]
+        picture, stays_deep = read_codes(frame, self._codes), result.format.name == DEEP_FORMAT
+        target = (
+            picture.with_planes([*map(np.empty_like, self._codes)]) if stays_deep else view(result)
+        )
+        self._enhance_planes(picture, target, time)
+        if stays_deep:
+            write_codes(target, result)
+        return result
+
+    def _enhance_planes(self, picture: Yuv, target: Yuv, time: float) -> None:
+        device = self._ops.device
         with device.current():
             self._begin((picture.shape, picture.full_range, picture.matrix))
             canvas = device.canvas(target)
             self._method.process(device.upload_picture(picture), canvas, time, self._strength)
             device.download_picture(canvas, target)
-        return result
 
     def _enhance_array(self, array: Array, time: float) -> Array:
         device = self._ops.device

@@ -7,6 +7,7 @@ import numpy as np
 from av.video.reformatter import ColorRange, Interpolation, VideoReformatter
 
 from rtenhance.errors import BadInput
+from rtenhance.media.depth import is_deep
 from rtenhance.media.frame import copy_tags, is_full_range
 
 _PLANAR = "yuv420p"
@@ -23,7 +24,7 @@ def _working_format(layout: av.VideoFormat) -> str:
     """Planes where they hold all that the frame does, or nearly; else packed RGB."""
     components = layout.components
     alpha = layout.has_palette or any(component.is_alpha for component in components)
-    deep = any(component.bits > 8 for component in components)
+    deep = is_deep(layout)
     if (layout.is_rgb or layout.has_palette) and not deep:
         return "rgba" if alpha else "rgb24"
     # At 8 bits, the step from YUV to RGB would merge levels in the shadows.

@@ -106,9 +106,9 @@ def run(
 
 
 def night_frames(width: int, height: int) -> list[av.VideoFrame]:
-    """A moment of the demo scene: dark, noisy and moving."""
+    """A moment of the demo scene: dark, noisy, compressed and moving."""
     scene = NightScene(width, height)
-    return [scene.frame(index) for index in _BUSY_MOMENT]
+    return [scene.stream_frame(index) for index in _BUSY_MOMENT]
 
 
 def ping_pong(frames: Sequence[av.VideoFrame]) -> Iterator[tuple[av.VideoFrame, float]]:

@@ -95,16 +95,16 @@ def matrix_of(frame: av.VideoFrame) -> tuple[float, float]:
     return _MATRICES.get(frame.colorspace, BT709 if high_definition else BT601)
 
 
-def _plane_view(plane: av.video.plane.VideoPlane) -> np.ndarray:
+def plane_view(plane: av.video.plane.VideoPlane, dtype: type = np.uint8) -> np.ndarray:
     if plane.line_size < 0:  # stored bottom-up, as after a flip
         return np.array(np.from_dlpack(plane), order="C")
     rows = np.frombuffer(memoryview(plane), np.uint8, plane.height * plane.line_size)
-    return rows.reshape(plane.height, plane.line_size)[:, : plane.width]
+    return rows.view(dtype).reshape(plane.height, -1)[:, : plane.width]
 
 
 def view(frame: av.VideoFrame) -> Yuv:
     """The planes of a frame in `PLANAR_FORMATS`, not copied. Never write to a decoded one."""
-    y, u, v = (_plane_view(plane) for plane in frame.planes)
+    y, u, v = map(plane_view, frame.planes)
     return Yuv((y, u, v), is_full_range(frame), matrix_of(frame))
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import av
 import numpy as np
 
+from rtenhance.media.depth import DEEP_FORMAT, narrowed
 from rtenhance.media.extras import Extras
 
 if TYPE_CHECKING:
@@ -76,6 +77,12 @@ class SourceFrame:
     skipped: int = 0  # frames since the last one that were too stale to decode
     arrived: float = field(default_factory=monotonic)
     role: Role = Role.NEW
+    deep: av.VideoFrame | None = None  # `image` as it was given, if that had more than 8 bits
+
+    def __post_init__(self) -> None:
+        if isinstance(self.image, av.VideoFrame) and self.image.format.name == DEEP_FORMAT:
+            object.__setattr__(self, "deep", self.image)
+            object.__setattr__(self, "image", narrowed(self.image))
 
 
 @dataclass(frozen=True, slots=True)

@@ -38,6 +38,7 @@ class Method(ABC, Generic[P]):
     """One stream's use of a method. To reset it, make a new one."""
 
     parameter_record: type[P]
+    takes_deep_video = False  # whether a `Yuv` picture may have deep planes
 
     def __init__(self, ops: Ops, parameters: P, steady: Normaliser) -> None:
         self.ops = ops

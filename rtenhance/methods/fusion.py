@@ -94,7 +94,7 @@ class Fusion(Method[FusionParameters]):
         if self._denoiser is None:
             return picture
         clean = self.ops.device.picture_like(picture)
-        self._denoiser.denoise(picture, clean)
+        self._denoiser.apply(picture, clean)
         return clean
 
     def _illumination(self, picture: Picture) -> DeviceArray:

@@ -1,69 +1,82 @@
-"""From the denoised stacks of `temporal` and `spatial` to the bright picture."""
+"""From the denoised planes of `spatial` to the bright picture.
 
-from typing import Any, NamedTuple, Protocol
+Luma runs from 0 to 1, and chroma from -0.5 to 0.5. Linear light is modelled as x (x + 2 × toe),
+which is straight near black and a square above it, as the sRGB and BT.709 curves nearly are.
+Every record's defaults change nothing.
+"""
 
-import numpy as np
+from typing import NamedTuple, Protocol
 
-from rtenhance.media.frame import Array, Yuv
+from rtenhance.media.frame import Yuv
 from rtenhance.ops.device import A
+from rtenhance.ops.spatial import Smoothing
 
-STEPS = (1, 2, 4)
-# Neighbours share their light while they differ by less than this share of their sum, plus a code.
-SAME_LIGHT = 0.3
-# Local contrast is raised for details up to this share of the illumination.
-LARGEST_DETAIL = 0.4
+TOE = 0.17
+# Below the black level this share of the light is kept, so that nothing there is lost.
+LEAK = 0.08
+KNEE_WIDTH = 0.4
+# Local contrast acts on luma between these shares below and above the illumination,
+DARKEST_DETAIL, BRIGHTEST_DETAIL = -0.7, 0.3
+# and uses at most this share of the room that is left below white.
+DETAIL_ROOM = 0.5
+# A strong colour's gain falls once a channel passes the first level. It pales at the second,
+VIVID, PALE = 1.0, 0.93
+# or at this share of the way from the channel's own level to white, if that is higher.
+PALE_SHARE = 0.8
+DARKEST_LIGHT, TINY = 1e-3, 1e-6
+GAIN, MOST_GAIN = 16384, 0.75  # the unit of local gain, and the most that it adds
+
+
+class BlackLevel(NamedTuple):
+    """What the camera sends for no light at all."""
+
+    light: float = 0.0  # linear light to take away; more makes shadows deeper
+    u: float = 0.0  # chroma to take away, which would tint the shadows
+    v: float = 0.0
+
+
+class ToneCurve(NamedTuple):
+    """A gain in linear light, and a knee that keeps the result below white and above the input."""
+
+    steadying: float = 1.0  # luma is first multiplied by this, which undoes flicker
+    gain: float = 1.0  # the factor on mid-tones; linear light gets its square
+    toe: float = TOE  # of the curve back from linear light; less opens the shadows more
+    ceiling: float = 0.85  # the most of its way to white that a level is lifted
+    softness: float = 0.0  # at 1 the knee starts at black, which keeps lit areas apart
+
+
+class LocalContrast(NamedTuple):
+    """Where the knee flattens the picture, the gain follows the illumination and not the pixel."""
+
+    flattened: float = 0.0  # how much of the detail is given back there; about 1 is all of it
+    everywhere: float = 0.0  # the same, wherever the curve stands
+    pivot: float = 1.0  # results below this level are left alone, so a lamp gets no dark halo
+
+
+class Colour(NamedTuple):
+    saturation: float = 1.0
+    toe: float = 0.0  # of the camera's curve, which exaggerates dark colours; more is paler
+    fade: float = 0.0  # colour is halved at this level, where it is mostly rounding
+    protection: float = 0.0  # how much gain a strong colour gives up to keep its saturation
 
 
 class Lighting(NamedTuple):
-    """Luma is from 0 to 1, and chroma from -0.5 to 0.5. The defaults change nothing."""
-
-    scale: float = 1.0  # luma is first multiplied by this, which undoes flicker,
-    black: float = 0.0  # and this is taken away
-    gain: float = 1.0  # the main curve multiplies the odds, x / (1 - x), by this,
-    bend: float = 0.0  # and squares this share of them, which makes an S
-    toe_gain: float = 1.0  # the gain of a steeper curve,
-    toe: float = 0.0  # which has this share of the result;
-    straight: float = 0.0  # the untouched luma has this share, which keeps highlights apart
-    saturation: float = 1.0
-    pedestal: float = 0.0  # the luma that the camera took away at black, leaving colour too strong
-    coring: float = 0.0  # chroma this small is not believed
-    grey_below: float = 0.0  # colour fades out toward black from this luma of the input,
-    shadow_below: float = 0.0  # and from this luma of the result
-    cast_u: float = 0.0  # a tint to take away, for each unit of luma; never past neutral
-    cast_v: float = 0.0
-
-
-def curve(luma: Array, plan: Lighting) -> Array:
-    """Two of Reinhard's curves and a line, mixed. Each rises from 0 to 1, so nothing clips."""
-    lit, rest = plan.gain * luma, np.maximum(1 - luma, 1e-6)
-    bent = lit * (rest + plan.bend * (lit - rest))
-    main = bent / (bent + rest * rest)
-    toe = plan.toe_gain * luma / (plan.toe_gain * luma + rest)
-    return main + plan.toe * (toe - main) + plan.straight * (luma - main)
+    black: BlackLevel = BlackLevel()
+    curve: ToneCurve = ToneCurve()
+    contrast: LocalContrast = LocalContrast()
+    colour: Colour = Colour()
 
 
 class RelightOps(Protocol[A]):
-    def illumination(self, small: A) -> A:
-        """Float32 (2, height, width), in codes: the least and the most light about each pixel.
+    def colour(self, stack: A, top: A, gap: int, plan: Lighting, out: Yuv) -> A:
+        """An int16 stack like `stack`: the local gain, and the result's U and V.
 
-        The light is an edge-stopping blur of the luma stack `small`. Beside an edge the two
-        bounds take in both sides, so neither side counts as detail, and there is no halo.
+        The gain is a factor on the curve's result, less 1, in 1/GAIN. Illumination is the mean of
+        3 x 3 lumas of `top`, which is `gap` levels higher, each weighted by itself.
         """
 
-    def contrast(self, half: A, light: A, level: int, amount: float, gain: float) -> A:
-        """The luma stack `half`, with the detail raised that a curve of this `gain` will flatten.
+    def write(self, finest: Smoothing[A], colour: A, level: int, plan: Lighting, out: Yuv) -> None:
+        """Smooth the luma plane, light it, and write the picture.
 
-        A pixel of `light` is 2^level pixels of `half`, and level is at least 1.
-        """
-
-    def luma(self, luma: A, plan: Lighting, out: Yuv) -> None:
-        """Write the luma plane."""
-
-    def smooth_luma(self, smoothing: tuple[Any, ...], plan: Lighting, out: Yuv) -> None:
-        """`luma` of `spatial.smooth(*smoothing)`."""
-
-    def chroma(self, chroma: A, luma: A, plan: Lighting, out: Yuv) -> None:
-        """Write the chroma planes: colour rises with luma as far as the signal carries it.
-
-        The two stacks have the size of those planes, or half of it, and are then interpolated.
+        `colour` is from level 1 or 2 of the pyramid, and is interpolated.
         """

@@ -31,8 +31,9 @@ def spans(length: int, count: int) -> list[slice]:
 
 
 def patch_starts(length: int) -> np.ndarray:
-    """Where the patches begin: at even luma positions, so that chroma lines up."""
-    return np.arange(PATCHES) * max(length - PATCH, 0) // (PATCHES - 1) // 2 * 2
+    """Where the patches begin: in the middle of a codec's blocks, so that each spans four."""
+    blocks = np.arange(PATCHES) * max(length // PATCH - 2, 0) // (PATCHES - 1)
+    return blocks * PATCH + (PATCH // 2 if length >= 2 * PATCH else 0)
 
 
 class SurveyOps(Protocol):

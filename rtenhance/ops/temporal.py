@@ -1,8 +1,8 @@
 """Averaging over time where nothing moves.
 
-The history is a pair of int16 stacks, luma (1, height, width) and chroma (2, half, half), in
-1/UNIT of a code above black or neutral. Motion is judged in cells of 4 x 4 luma pixels. Beyond the
-picture, and beyond the map of cells, the edge is repeated. What is done to each pixel fits 16 bits.
+Samples are int16 codes, in steps of 1/UNIT. What is done to each one fits 16 bits, which doubles
+the speed of vector code. Motion is judged in cells of 4 x 4 luma pixels. Beyond the picture, and
+beyond the map of cells, the edge is repeated.
 """
 
 from typing import Generic, NamedTuple, Protocol
@@ -11,34 +11,37 @@ from rtenhance.media.frame import Yuv
 from rtenhance.ops.device import A
 
 UNIT = 64
+WHITEST, NEUTRAL = 255 * UNIT, 128 * UNIT
 CELL = 4
-WHOLE = 32767  # a share of 1, in 16 bits
+WHOLE = 32767  # a share of 1
+DEVIATION = 8192  # a deviation of 1
 
-# Noise alone gives a mean surprise of 3 ± 0.6, and a squared mean drift of 1 ± 1.4.
-SURPRISE_BEGINS, SURPRISE_SCALE = 5.6, 0.5
-DRIFT_BEGINS, DRIFT_SCALE = 12.0, 0.08
-# Twice a variance, from the square of a mean absolute deviation.
-TEXTURE = 3.0
-# One pixel alone is followed from this many deviations.
-LONE_PIXEL = 5.0
+# Two tests find motion in 3 x 3 cells: their mean squared difference from the history, and the
+# square of their summed difference, which finds faint but wide changes. Both are in variances.
+ENERGY_BEGINS, ENERGY_SCALE = 3.9, 0.25
+DRIFT_BEGINS, DRIFT_SCALE = 3.4, 0.02
+# Noise shows less in areas brighter than this many codes, as they get less gain.
+BRIGHT = 60.0
 
 
 class History(NamedTuple, Generic[A]):
-    luma: A
-    chroma: A
+    luma: A  # (1, height, width)
+    half: A  # (3, half the height, half the width): the mean of 2 x 2 lumas, U and V
     error: A  # float32 (cells down, cells across): noise variance, as a share of one frame's
 
 
 class Averaging(NamedTuple):
-    """Variances are in codes², where the noise's shape, `offset + slope × level`, is 1."""
+    """Variances are in codes², and are multiplied by the noise's shape, `offset + slope × luma`."""
 
     light: float  # this frame's brightness over the history's
     offset: float
     slope: float
-    pixel: float  # variance of a luma pixel
+    pixel: float  # the squared mean difference that noise gives a luma pixel
     luma_cell: float  # variance of a cell's mean luma
-    chroma_cell: float  # variance of a cell's mean U or V
+    chroma_cell: float  # variance of a cell's mean U and V together
+    outlier: float  # a single pixel whose squared difference passes this starts again
     least: float  # the smallest share that a new frame gets; 1 forgets the history
+    lasting: float  # the share of the variance that no averaging removes, as a codec repeats it
 
 
 def relighting(light: float) -> int:
@@ -50,13 +53,14 @@ class TemporalOps(Protocol[A]):
     def shift(self, history: History[A], out: History[A], down: int, right: int, odd: int) -> None:
         """Move `history` by whole luma pixels into `out`.
 
-        Chroma moves by half, rounded down after adding `odd` (0 or 1, in turn, so that the halves
-        add up). The error moves by the nearest number of cells, and is 1 where it had no source.
+        The half-size planes move by half, rounded down after adding `odd` (0 or 1, in turn, so
+        that the halves add up). The error moves by the nearest number of cells, and is 1 where it
+        had no source.
         """
 
     def average(self, picture: Yuv, history: History[A], plan: Averaging) -> A:
         """Blend `picture` into `history`, as a Kalman filter for each cell would.
 
-        Returns float32 cells: the deviation of the noise that is left, where one frame's is 1 at
-        a shape of 1.
+        Returns int16 cells: the deviation of the noise that shows, where one frame's is DEVIATION
+        at a shape of 1.
         """

@@ -252,9 +252,10 @@ class Pipeline:
             start = monotonic()
             if isinstance(image, av.VideoFrame):
                 image = self._size_limit.fit(image)
+            deep = source_frame.deep and self._size_limit.fit(source_frame.deep)
             if enhancer is not None and self.source.info.stills:
                 enhancer.reset()
-            enhanced = image if enhancer is None else enhancer.process(image, time)
+            enhanced = image if enhancer is None else enhancer.process(image, time, _deep=deep)
         position = time - (self._time_limit.first or 0.0)
         self._meter.enhanced(source_frame, monotonic() - start, position)
         return FramePair(image, enhanced, time, source_frame.name, source_frame.arrived)

@@ -12,6 +12,7 @@ from av.video.reformatter import ColorRange, ColorTrc
 
 from rtenhance.media.clock import TIME_BASE
 from rtenhance.media.colour_tags import BT601_TAG, BT709_TAG, BT2020_TAG, matrix_tag, range_tag
+from rtenhance.media.depth import DEEP_FORMAT, is_deep
 from rtenhance.media.frame import PLANAR_FORMATS, check_size
 
 Step = tuple[str, str]
@@ -45,10 +46,11 @@ NO_MARGINS = Margins()
 
 
 class Conformer:
-    """Makes frames upright, square-pixelled, progressive, SDR, 8-bit 4:2:0, and tags them.
+    """Makes frames upright, square-pixelled, progressive, SDR and 4:2:0, and tags them.
 
-    A frame that is all that already is handed back as it is. Only an interlaced frame is delayed:
-    it waits for the next. A `live` stream is converted on one thread, as there may be many.
+    Video of more than 8 bits gets 10. A frame that is all that already is handed back as it is.
+    Only an interlaced frame is delayed: it waits for the next. A `live` stream is converted on one
+    thread, as there may be many.
     `picture_aspect` is the upright picture's width over its height, whatever the stream declares.
     """
 
@@ -122,8 +124,8 @@ class Conformer:
             steps.append(("bwdif", "mode=send_frame:deint=interlaced"))
         if cropped:
             steps.append(("crop", f"{shown[0]}:{shown[1]}:{margins.left}:{margins.top}:exact=1"))
-        if _is_hdr(frame):
-            formats: tuple[str, ...] = ("yuv420p10le",)
+        if _is_hdr(frame) or is_deep(frame.format):
+            formats: tuple[str, ...] = (DEEP_FORMAT,)
         else:
             formats = PLANAR_FORMATS if frame.format.name in PLANAR_FORMATS else ("yuv420p",)
         resized = (width, height) != (frame.width, frame.height)

@@ -31,7 +31,7 @@ class DemoSource(Source):
 
         def drawn(index: int, role: Role) -> SourceFrame:
             began = monotonic()
-            frame = scene.frame(index)
+            frame = scene.stream_frame(index)
             return SourceFrame(frame, index / RATE, decode_seconds=monotonic() - began, role=role)
 
         index, start = 0, monotonic()

@@ -14,7 +14,8 @@ from av.video.reformatter import ColorPrimaries, ColorRange, ColorTrc
 from rtenhance.backends.cpu.bands import run_bands, usable_cores
 from rtenhance.backends.cpu.jit import f32, inline, kernel, padded
 from rtenhance.media.colour_tags import BT709_TAG
-from rtenhance.media.frame import BT709, BT2020, copy_tags, is_full_range, matrix_of, view
+from rtenhance.media.depth import DEEP_FORMAT, samples
+from rtenhance.media.frame import BT709, BT2020, copy_tags, is_full_range, matrix_of
 
 _WHITE_NITS = 203.0
 _HLG_PEAK_NITS, _HLG_GAMMA = 1000.0, 1.2
@@ -129,30 +130,24 @@ def _tone_map(
             to_g = -(kr * to_r + kb * to_b) / (f32(1) - kr - kb)
             rgb = _sdr_pixel((luma + to_r, luma + to_g, luma + to_b), light, gain, gamut)
             luma = _luma(rgb)
-            offset = f32(16.5) + f32(219) * luma - greys[mean]
+            offset = f32(16) + f32(219) * luma - greys[mean]
             out_above[left], out_above[right] = _code(offset + greys[a]), _code(offset + greys[b])
             out_below[left], out_below[right] = _code(offset + greys[c]), _code(offset + greys[d])
-            out_blues[column] = _code(f32(128.5) + f32(112 / (1 - BT709[1])) * (rgb[2] - luma))
-            out_reds[column] = _code(f32(128.5) + f32(112 / (1 - BT709[0])) * (rgb[0] - luma))
+            out_blues[column] = _code(f32(128) + f32(112 / (1 - BT709[1])) * (rgb[2] - luma))
+            out_reds[column] = _code(f32(128) + f32(112 / (1 - BT709[0])) * (rgb[0] - luma))
 
 
 @inline
-def _code(level: Any) -> np.uint8:
-    return np.uint8(min(max(level, f32(16)), f32(240)))
+def _code(level: Any) -> np.uint16:
+    return np.uint16(min(max(f32(4) * level + f32(0.5), f32(64)), f32(960)))
 
 
 def to_sdr(frame: av.VideoFrame) -> av.VideoFrame:
-    """An HDR frame in yuv420p10le as limited-range BT.709 yuv420p."""
-    result = copy_tags(frame, av.VideoFrame(frame.width, frame.height, "yuv420p"))
+    """An HDR frame as limited-range BT.709, both in DEEP_FORMAT."""
+    result = copy_tags(frame, av.VideoFrame(frame.width, frame.height, DEEP_FORMAT))
     result.color_range, result.colorspace = ColorRange.MPEG, BT709_TAG
     result.color_primaries, result.color_trc = ColorPrimaries.BT709, ColorTrc.BT709
-    source = tuple(
-        np.frombuffer(memoryview(plane), np.uint16, plane.height * plane.line_size // 2).reshape(
-            plane.height, -1
-        )
-        for plane in frame.planes
-    )
-    target = tuple(padded(plane) for plane in view(result).planes)
+    source, target = (tuple(map(padded, samples(each))) for each in (frame, result))
     codes = (0, 1023, 1023) if is_full_range(frame) else (64, 876, 896)
     narrow = frame.color_primaries == ColorPrimaries.BT709
     arguments = (

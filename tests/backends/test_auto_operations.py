@@ -2,13 +2,22 @@ import numpy as np
 import pytest
 
 from rtenhance.backends import open_backend
+from rtenhance.backends.reference.relight import curve
 from rtenhance.media.frame import Rgb, Yuv
-from rtenhance.ops.relight import Lighting, curve
-from rtenhance.ops.temporal import UNIT, Averaging, History
+from rtenhance.ops.relight import BlackLevel, Colour, Lighting, LocalContrast, ToneCurve
+from rtenhance.ops.spatial import Edges, Smoothing
+from rtenhance.ops.temporal import UNIT, WHOLE, Averaging, History
 from tests.support.harness import SHAPES, Host, blank, call, check, pictures
 
 REFERENCE = open_backend("reference")
-NIGHT = Lighting(1.08, 0.01, 9.0, 0.4, 30.0, 0.1, 0.3, 0.9, 0.02, 0.004, 0.03, 0.2, -0.04, 0.03)
+NIGHT = Lighting(
+    BlackLevel(0.001, 0.004, -0.002),
+    ToneCurve(1.05, 4.0, 0.05, 0.8, 0.3),
+    LocalContrast(1.3, 0.1, 0.3),
+    Colour(0.9, 0.08, 0.01, 0.6),
+)
+# One that ends within a run of lanes, and one that threads share.
+LARGER = [*SHAPES, (70, 200), (482, 1801)]
 
 
 def coded_pictures(shapes=SHAPES):
@@ -20,12 +29,22 @@ def coded_pictures(shapes=SHAPES):
 def history_near(picture, deviation=2.0):
     random = np.random.default_rng(3)
     y, u, v = ((p + random.normal(0, deviation, p.shape)).clip(0, 255) for p in picture.planes)
-    luma, chroma = (
-        np.int16(UNIT * (y[None] - picture.black)),
-        np.int16(UNIT * (np.array([u, v]) - 128)),
-    )
+    luma = np.int16(UNIT * y[None])
+    half = np.int16([REFERENCE.spatial.halve(luma)[0], UNIT * u, UNIT * v])
     cells = [(length + 3) // 4 for length in picture.shape]
-    return History(luma, chroma, random.uniform(0.02, 1, cells).astype(np.float32))
+    return History(luma, half, random.uniform(0.02, 1, cells).astype(np.float32))
+
+
+def some_pictures(ops):
+    """Large pictures are slow to emulate, and only the CPU splits them."""
+    yield from list(coded_pictures())[::2]
+    yield from list(coded_pictures(LARGER[-2:] if ops.name == "cpu" else LARGER[-2:-1]))[3::6]
+
+
+def smoothing(history, stack, level, edges):
+    above = REFERENCE.spatial.halve(stack)
+    deviation = np.int16(WHOLE * history.error)
+    return Smoothing(stack, above, np.int16(above * 0.97), deviation, level, edges)
 
 
 def test_survey_measure(ops):
@@ -52,87 +71,74 @@ def test_temporal_shift(ops, down, right, odd):
         check(ops, "temporal.shift", *histories, down, right, odd, codes=0)
 
 
-@pytest.mark.parametrize(("light", "least"), [(1.0, 0.02), (1.03, 0.2), (1.0, 1.0)])
-def test_temporal_average(ops, light, least):
-    plan = Averaging(light, 0.4, 0.03, 1.5, 0.1, 0.4, least)
-    for picture in coded_pictures():
-        check(ops, "temporal.average", picture, history_near(picture), plan, atol=2e-3)
+@pytest.mark.parametrize(
+    ("light", "least", "slope"), [(1.0, 0.02, 0.03), (1.03, 0.2, 0.0), (1.0, 1.0, 0.03)]
+)
+def test_temporal_average(ops, light, least, slope):
+    # With a slope, a pixel just at the outliers' limit would fall on either side of it.
+    plan = Averaging(light, 0.4, slope, 1.5, 0.1, 0.4, 1e4 if slope else 28.0, least, 0.1)
+    for picture in [*coded_pictures(), *some_pictures(ops)]:
+        check(ops, "temporal.average", picture, history_near(picture), plan, atol=2e-3, codes=2)
 
 
 def test_spatial_halve(ops):
-    for picture in coded_pictures():
+    for picture in some_pictures(ops):
         for stack in history_near(picture)[:2]:
             check(ops, "spatial.halve", stack, codes=0)
 
 
-@pytest.mark.parametrize("factor", [100.0, 5000.0])
-def test_spatial_smooth(ops, factor):
-    for picture in list(coded_pictures())[::2]:
+@pytest.mark.parametrize("edges", [Edges(2000, 3000, 9000), Edges(WHOLE, WHOLE, 0), Edges(0, 0, 0)])
+def test_spatial_smooth(ops, edges):
+    for picture in some_pictures(ops):
         history = history_near(picture)
-        for stack, first_level in ((history.luma, 0), (history.chroma, 1)):
-            for level in range(first_level, 4):
-                half = REFERENCE.spatial.halve(stack)
-                changed = (half * 0.9).astype(np.int16)
-                check(
-                    ops, "spatial.smooth", stack, half, changed, history.error, level, factor, 9.0
-                )
-                stack = half
-
-
-def test_spatial_smooth_with_no_reach_changes_nothing(ops):
-    history = history_near(next(coded_pictures([(37, 53)])))
-    half = REFERENCE.spatial.halve(history.luma)
-    smooth, _ = call(ops, "spatial.smooth", history.luma, half, half, history.error, 0, 0.0, 0.0)
-    np.testing.assert_array_equal(smooth, history.luma)
-
-
-def test_relight_illumination(ops):
-    for picture in coded_pictures():
-        check(ops, "relight.illumination", history_near(picture).luma, atol=1e-3)
-
-
-def test_relight_contrast(ops):
-    for index, picture in enumerate(coded_pictures()):
-        half = small = history_near(picture).luma
-        level = 1 + index % 4
-        for _ in range(level):
-            small = REFERENCE.spatial.halve(small)
-        check(ops, "relight.contrast", half, REFERENCE.relight.illumination(small), level, 0.8, 9.0)
+        stack = history.luma
+        for level in range(5):
+            check(ops, "spatial.smooth", smoothing(history, stack, level, edges), codes=0)
+            stack = REFERENCE.spatial.halve(stack) if level else history.half
+        top = smoothing(history, history.half, 1, edges)._replace(
+            above=history.half, smooth_above=history.half
+        )
+        check(ops, "spatial.smooth", top, codes=0)
 
 
 @pytest.mark.parametrize("plan", [Lighting(), NIGHT])
-def test_relight_luma_and_chroma(ops, plan):
-    for picture in coded_pictures():
-        history = history_near(picture)
-        half = REFERENCE.spatial.halve(history.luma)
-        check(ops, "relight.luma", history.luma, plan, blank(picture), atol=0.02)
-        check(ops, "relight.chroma", history.chroma, half, plan, blank(picture), atol=0.02)
-        smaller = map(REFERENCE.spatial.halve, (history.chroma, half))
-        check(ops, "relight.chroma", *smaller, plan, blank(picture), atol=0.02)
-
-
-@pytest.mark.parametrize("factor", [0.0, 100.0])
-def test_relight_smooth_luma(ops, factor):
-    for picture in coded_pictures([*SHAPES, (140, 1801)]):
-        luma, _, noise = history_near(picture)
-        half = REFERENCE.spatial.halve(luma)
-        smoothing = (
-            luma,
-            half,
-            (half * 0.9).astype(np.int16),
-            noise.round(1),
-            0,
-            factor,
-            factor / 200,
+def test_relight_colour(ops, plan):
+    for index, picture in enumerate([*coded_pictures(), *some_pictures(ops)]):
+        stack = top = history_near(picture).half
+        gap = 1 + index % 5
+        for _ in range(gap):
+            top = REFERENCE.spatial.halve(top)
+        ours, wanted = (
+            call(each, "relight.colour", stack, top, gap, plan, blank(picture))[0].astype(int)
+            for each in (ops, REFERENCE)
         )
-        check(ops, "relight.smooth_luma", smoothing, NIGHT, blank(picture), atol=0.02)
+        # At black, where it multiplies nothing, the gain is a ratio of rounding errors.
+        lit = stack[0] > UNIT * (picture.black + 0.1)
+        assert np.abs(ours - wanted)[0, lit].max(initial=0) <= 4
+        assert np.abs(ours - wanted)[1:].max() <= 2
 
 
-@pytest.mark.parametrize("gain", [1.0, 2.0, 80.0])
-def test_curve_rises_from_black_to_white(gain):
-    values = curve(np.linspace(0, 1, 500), NIGHT._replace(gain=gain, toe_gain=4 * gain))
+@pytest.mark.parametrize("level", [1, 2])
+@pytest.mark.parametrize("edges", [Edges(2000, 0, 0), Edges(0, 0, 0)])
+def test_relight_write(ops, level, edges):
+    random = np.random.default_rng(5)
+    for picture in [*coded_pictures(), *some_pictures(ops)]:
+        history = history_near(picture)
+        colour = history.half if level == 1 else REFERENCE.spatial.halve(history.half)
+        colour[0] = random.integers(-12000, 8000, colour.shape[1:])
+        finest = smoothing(history, history.luma, 0, edges)
+        check(ops, "relight.write", finest, colour, level, NIGHT, blank(picture), atol=0.15)
+
+
+@pytest.mark.parametrize("gain", [1.0, 2.0, 16.0])
+@pytest.mark.parametrize("softness", [0.0, 1.0])
+def test_curve_rises_from_black_to_white_and_darkens_nothing(gain, softness):
+    luma = np.linspace(0, 1, 500)
+    plan = NIGHT._replace(curve=NIGHT.curve._replace(gain=gain, softness=softness))
+    values = curve(luma, plan)[1]
     assert (np.diff(values) > 0).all()
-    assert values[[0, -1]] == pytest.approx([0, 1])
+    assert (values >= luma).all()
+    assert values[[0, -1]] == pytest.approx([0, 1], abs=1e-5)
 
 
 def test_ycc_split_and_join(ops):

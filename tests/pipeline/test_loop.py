@@ -53,7 +53,7 @@ class Painter:
         self.level, self.gate = level, threading.Event()
         self.gate.set()
 
-    def process(self, frame, _time):
+    def process(self, frame, _time, _deep=None):
         self.gate.wait()
         result = blank_like(frame)
         view(result).planes[0][:] = self.level

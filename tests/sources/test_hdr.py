@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from av.video.reformatter import ColorPrimaries, ColorRange, ColorTrc
 
+from rtenhance.media.depth import narrowed
 from rtenhance.sinks.file.stills import as_array
 from rtenhance.sources.conform import Conformer
 
@@ -21,7 +22,7 @@ def shown(signal, transfer, size=(33, 17)):
     (result,) = Conformer(live=True).push(frame)
     tags = result.color_range, result.colorspace, result.color_trc, result.color_primaries
     assert tags == (ColorRange.MPEG, 1, ColorTrc.BT709, ColorPrimaries.BT709)
-    return as_array(result)[-1, -1].astype(int)
+    return as_array(narrowed(result))[-1, -1].astype(int)
 
 
 # BT.2408's nominal levels: an 18% grey card is 26 cd/m², and diffuse white is 203.

@@ -7,6 +7,7 @@ share these.
 from fractions import Fraction
 
 import av
+import cv2
 import numpy as np
 
 import rtenhance
@@ -122,3 +123,30 @@ def darkest_tenth(before, after):
     return luma(after)[darkest].mean(), np.ptp(
         after.to_ndarray(format="rgb24")[darkest], axis=1
     ).mean()
+
+
+def clipped_share(before, after):
+    """Of the well-exposed pixels of an RGB picture, the share that comes out nearly white."""
+    brightest = before.max(axis=2)
+    well_exposed = (brightest >= 50) & (brightest <= 170)
+    return np.sum(after.max(axis=2)[well_exposed] >= 250) / max(well_exposed.sum(), 1)
+
+
+def darker_share(before, after):
+    """The share of an RGB picture whose luma falls by more than three levels."""
+    return np.mean((before.astype(np.float32) - after) @ np.float32([0.299, 0.587, 0.114]) > 3)
+
+
+def through(coding, rgb, enhance):
+    """A still, enhanced after it was saved as PNG, as JPEG 90, or as H.264 at crf 23."""
+    if coding == "jpeg":
+        saved = cv2.imencode(".jpg", rgb[..., ::-1], [cv2.IMWRITE_JPEG_QUALITY, 90])[1]
+        rgb = cv2.imdecode(saved, cv2.IMREAD_COLOR_RGB)
+    if coding != "h264":
+        return enhance(rgb)
+    encoder, decoder = av.CodecContext.create("libx264", "w"), av.CodecContext.create("h264", "r")
+    encoder.height, encoder.width = rgb.shape[:2]
+    encoder.pix_fmt, encoder.options = "yuv420p", {"crf": "23"}
+    packets = [*encoder.encode(to_frame(rgb)), *encoder.encode(None), None]
+    (frame,) = (each for packet in packets for each in decoder.decode(packet))
+    return enhance(frame).to_ndarray(format="rgb24")

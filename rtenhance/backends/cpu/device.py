@@ -26,12 +26,14 @@ class CpuDevice(Device):
         super().release()
         self._arena = Arena()
 
-    def run(self, kernel: Callable[..., None], rows: int, *arguments: Any, least: int = 64) -> None:
-        """Call `kernel(first, last, *arguments)` over `range(rows)`, in parallel.
+    def run(self, kernel: Callable[..., None], rows: int, *arguments: Any, least: int = 64) -> int:
+        """Call `kernel(first, last, *arguments)` over `range(rows)`, and count the bands.
 
         Waking a thread costs tens of microseconds, so a band has at least `least` rows.
         """
-        run_bands(kernel, rows, min(self._bands, rows // least), arguments)
+        bands = max(min(self._bands, rows // least), 1)
+        run_bands(kernel, rows, bands, arguments)
+        return bands
 
     def together(self, *jobs: Callable[[], object]) -> None:
         def some(first: int, last: int) -> None:

@@ -34,7 +34,7 @@ class _Lanes(types.Type):  # type: ignore[misc]
     """Numba's name for an LLVM vector."""
 
 
-_LANES = _Lanes("lanes")
+_LANES = FLOAT_LANES = _Lanes("lanes")
 register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS))
 
 

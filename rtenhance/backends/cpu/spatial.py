@@ -1,169 +1,183 @@
-"""Averaging over space, in 16-bit lanes."""
+"""Averaging over space, in 16-bit lanes.
+
+What flows between two neighbours is worked out once, for the upper or left one. A sample takes what
+flows in from the right and from below, and gives back what the samples before it took.
+"""
 
 from typing import Any, final
 
 import numpy as np
 
 from rtenhance.backends.base import Group
+from rtenhance.backends.cpu import shorts
 from rtenhance.backends.cpu.device import CpuDevice
-from rtenhance.backends.cpu.jit import f32, inline, kernel
-from rtenhance.backends.cpu.narrow import i16, look_up_row, magnitude, pair_sum, twice, within
-from rtenhance.media.frame import Array
-from rtenhance.ops.spatial import MOST_CORRECTION, MOST_REACH, PULL, SpatialOps
-
-# Below this many pixels, waking a thread costs more than it saves.
-_BAND_PIXELS = 120_000
-# Keeps the sum of two whites, or of two strong colours, within 16 bits.
-_BIAS = 8192
-_MARGIN = 16  # a vector
-_NO_STACK, _NO_TABLE, _NO_CODES = (
-    np.empty((0, 0, 0), i16),
-    np.empty(0, "u1"),
-    np.empty((0, 0), "u1"),
+from rtenhance.backends.cpu.jit import inline, kernel
+from rtenhance.backends.cpu.shorts import (
+    SHORTS,
+    absolute,
+    excess,
+    high_product,
+    interleave,
+    load,
+    store,
+    store_pair,
+    within,
 )
+from rtenhance.media.frame import Array
+from rtenhance.ops.spatial import MOST_CHANGE, PULL, Smoothing, SpatialOps
+
+# Rows of scratch: the result; the samples; what flows across; what flowed up into the row above;
+# the thresholds; the change above; and two rows of that change, doubled along the row.
+RESULT, _SAMPLES, _ACROSS, _UP, _THRESHOLDS, _CHANGE, _DOUBLED, _, ROWS = range(9)
+BAND = 400_000  # samples that are worth a thread
 
 
 @kernel
 def _halve(first: int, last: int, stack: np.ndarray, out: np.ndarray) -> None:
-    count, height, width = stack.shape
-    pairs = np.empty(out.shape[2], np.int32)
-    sums = pairs.view(np.int16)
-    for channel in range(count):
-        for y in range(first, last):
-            upper, lower = stack[channel, 2 * y], stack[channel, min(2 * y + 1, height - 1)]
-            for x in range(width):
-                sums[x] = upper[x] + lower[x] - _BIAS
-            sums[sums.size - 1] = sums[width - 1]
-            row = out[channel, y]
-            for x in range(row.size):
-                row[x] = np.int32(pair_sum(pairs[x]) + (2 * _BIAS + 2)) >> 2
+    (count, height, width), (_, half_height, half_width) = stack.shape, out.shape
+    for plane in range(count):
+        for i in range(first, last):
+            upper, lower = 2 * i, min(2 * i + 1, height - 1)
+            a, b = (plane * height + upper) * width, (plane * height + lower) * width
+            at = (plane * half_height + i) * half_width
+            for x in range(0, width, 2 * SHORTS):
+                left, rest = width - x, width - x - SHORTS
+                means = shorts.quartered_pairs(
+                    load(stack, a + x, left) + load(stack, b + x, left),
+                    load(stack, a + x + SHORTS, rest) + load(stack, b + x + SHORTS, rest),
+                )
+                store(out, at + x // 2, means, half_width - x // 2)
+            if width % 2:
+                out[plane, i, -1] = (stack[plane, upper, -1] + stack[plane, lower, -1] + 1) >> 1
 
 
 @inline
-def _whole_vectors(count: int) -> int:
-    """Scratch rows have room to spare, so their loops need not end one pixel at a time."""
-    return (count + _MARGIN - 1) // _MARGIN * _MARGIN
+def _double_change(job: Smoothing[Array], plane: int, i: int, rows: np.ndarray, pitch: int) -> None:
+    """Four times row `i` of the change above, in the row of scratch that its parity gives."""
+    (_, height, stride), width = job.above.shape, (job.stack.shape[2] + 1) // 2
+    source, work = (plane * height + min(max(i, 0), height - 1)) * stride, _CHANGE * pitch + SHORTS
+    for x in range(0, width, SHORTS):
+        after = load(job.smooth_above, source + x, width - x)
+        change = after - load(job.above, source + x, width - x)
+        store(rows, work + x, within(change, -MOST_CHANGE, MOST_CHANGE), SHORTS)
+    rows[work - 1], rows[work + width] = rows[work], rows[work + width - 1]
+    for x in range(0, width, SHORTS):
+        own = load(rows, work + x, SHORTS) * 3 + 2
+        before, after = load(rows, work + x - 1, SHORTS), load(rows, work + x + 1, SHORTS)
+        doubled = interleave(own + before, own + after)
+        store_pair(rows, (_DOUBLED + (i & 1)) * pitch + 2 * x, doubled)
 
 
 @inline
-def _corrected_row(
-    plane: np.ndarray,
-    half: np.ndarray,
-    smooth: np.ndarray,
-    y: int,
-    work: np.ndarray,
-    out: np.ndarray,
+def _spread_thresholds(
+    job: Smoothing[Array], i: int, threshold: int, rows: np.ndarray, at: int
 ) -> None:
-    """Row `y` with the half-size change added, and a repeated pixel at each end."""
-    near, far = y // 2, min(max(y // 2 + y % 2 * 2 - 1, 0), half.shape[0] - 1)
-    h0, s0, h1, s1, row = half[near], smooth[near], half[far], smooth[far], plane[y]
-    most = i16(MOST_CORRECTION)
-    changes, corrected = work[_MARGIN:], out[_MARGIN:]
-    for x in range(h0.size):
-        changes[x] = 3 * within(i16(s0[x] - h0[x]), most) + within(i16(s1[x] - h1[x]), most)
-    work[_MARGIN - 1], changes[h0.size] = changes[0], changes[h0.size - 1]
-    for x in range(_whole_vectors(h0.size)):
-        middle = i16(3 * changes[x] + 8)
-        corrected[2 * x] = i16(middle + work[x + _MARGIN - 1]) >> 4
-        corrected[2 * x + 1] = i16(middle + changes[x + 1]) >> 4
-    for x in range(row.size):
-        corrected[x] += row[x]
-    out[_MARGIN - 1], corrected[row.size] = corrected[0], corrected[row.size - 1]
+    cells, level = job.deviation, job.level
+    count = cells.shape[1]
+    if level > 2:
+        for x in range(job.stack.shape[2]):
+            rows[at + x] = cells[i, np.uint64(x << level - 2)] * threshold >> 16
+        return
+    for j in range(0, count, SHORTS):
+        values = high_product(load(cells, i * count + j, count - j), threshold)
+        pair = interleave(values, values)
+        if level == 2:
+            store(rows, at + j, values, SHORTS)
+        elif level == 1:
+            store_pair(rows, at + 2 * j, pair)
+        else:
+            store_pair(rows, at + 4 * j, interleave(pair[0], pair[0]))
+            store_pair(rows, at + 4 * j + 2 * SHORTS, interleave(pair[1], pair[1]))
 
 
 @inline
-def _reach_row(
-    cells: np.ndarray, level: int, factor: np.float32, floor: np.float32, out: np.ndarray
+def _corrected(stack: np.ndarray, plane: int, y: int, x: int, rows: np.ndarray, pitch: int) -> Any:
+    _, height, width = stack.shape
+    near = load(rows, (_DOUBLED + (y >> 1 & 1)) * pitch + x, SHORTS)
+    far = load(rows, (_DOUBLED + 1 - (y >> 1 & 1)) * pitch + x, SHORTS)
+    return load(stack, (plane * height + y) * width + x, width - x) + (near * 3 + far >> 4)
+
+
+@inline
+def _flow(gap: Any, threshold: Any) -> Any:
+    room = excess(threshold, absolute(gap))
+    return within(gap, 0 - room, room)
+
+
+@inline
+def _guided(threshold: Any, luma_gap: Any, guide: int) -> Any:
+    return excess(threshold, high_product(shorts.least(absolute(luma_gap), 8191) * 4, guide))
+
+
+@inline
+def _pull_row(job: Smoothing[Array], plane: int, y: int, rows: np.ndarray, pitch: int) -> None:
+    """Smooth row `y`, and leave the next among the samples."""
+    stack, guide = job.stack, job.edges.guide
+    _, height, width = stack.shape
+    below, samples, flows = min(y + 1, height - 1), _SAMPLES * pitch, _ACROSS * pitch + SHORTS
+    for x in range(0, width, SHORTS):
+        own, under = (
+            load(rows, samples + x, SHORTS),
+            _corrected(stack, plane, below, x, rows, pitch),
+        )
+        across = down = load(rows, _THRESHOLDS * pitch + x, SHORTS)
+        if plane:
+            at, left = max(y, 0) * width + x, width - x
+            luma = load(stack, at, left)
+            across = _guided(across, load(stack, at + 1, left) - luma, guide)
+            down = _guided(down, load(stack, below * width + x, left) - luma, guide)
+        across = _flow(load(rows, samples + x + 1, SHORTS) - own, across)
+        down = _flow(under - own, down)
+        net = across + down - load(rows, _UP * pitch + x, SHORTS)
+        store(rows, RESULT * pitch + x, own, SHORTS)
+        store(rows, samples + x, under, SHORTS)
+        store(rows, flows + x, across, SHORTS)
+        store(rows, _UP * pitch + x, down, SHORTS)
+        store(rows, _CHANGE * pitch + x, net, SHORTS)
+    rows[samples + width], rows[flows - 1] = rows[samples + width - 1], 0
+    for x in range(0, width, SHORTS):
+        net = load(rows, _CHANGE * pitch + x, SHORTS) - load(rows, flows + x - 1, SHORTS)
+        step = high_product(net, 2 * PULL) + 1 >> 1
+        store(rows, RESULT * pitch + x, load(rows, RESULT * pitch + x, SHORTS) + step, SHORTS)
+
+
+@inline
+def smooth_row(
+    job: Smoothing[Array], plane: int, y: int, is_first: bool, rows: np.ndarray, pitch: int
 ) -> None:
-    most, pairs = f32(MOST_REACH), out.view(np.int32)
-    if level == 0:
-        for j in range(cells.size):
-            pairs[2 * j] = pairs[2 * j + 1] = twice(min(floor + factor * cells[j], most))
-    elif level == 1:
-        for j in range(cells.size):
-            pairs[j] = twice(min(floor + factor * cells[j], most))
-    elif level == 2:
-        for j in range(cells.size):
-            out[j] = np.int32(min(floor + factor * cells[j], most))
-    else:
-        for x in range(((cells.size - 1) >> (level - 2)) + 1):
-            out[x] = np.int32(min(floor + factor * cells[np.uint64(x << (level - 2))], most))
-
-
-@inline
-def _felt(gap: np.int16, far: np.int16) -> np.int16:
-    return i16(within(gap, i16(far - i16(min(np.uint16(far), np.uint16(magnitude(gap)))))))
-
-
-@inline
-def _pulled(before: np.int16, centre: np.int16, after: np.int16, reach: np.int16) -> np.int16:
-    far = i16(2 * reach)
-    pull = i16(_felt(i16(before - centre), far) + _felt(i16(after - centre), far))
-    return i16(centre + (i16(PULL * pull + 16) >> 5))
+    """Put row `y` in the RESULT row of scratch. After the first, rows must come in order."""
+    stack, level = job.stack, job.level
+    _, height, width = stack.shape
+    threshold = job.edges.chroma if plane else job.edges.luma
+    lead = 1 if threshold else 0
+    # Two rows earlier: one fills the scratch, and the next finds what flows up.
+    start = max(y - 2 * lead, -lead) if is_first else y
+    for row in range(start, y + 1):
+        ahead, fresh = row + lead, is_first and row == start
+        if fresh or (ahead & 1 and ahead < height):
+            for i in range((ahead + 1 >> 1) - fresh, (ahead + 3) >> 1):
+                _double_change(job, plane, i, rows, pitch)
+        if not threshold:
+            for x in range(0, width, SHORTS):
+                store(rows, RESULT * pitch + x, _corrected(stack, plane, y, x, rows, pitch), SHORTS)
+            continue
+        if fresh or (row << level) % 4 == 0:
+            cells = max(row, 0) << level >> 2
+            _spread_thresholds(job, cells, 0 if row < 0 else threshold, rows, _THRESHOLDS * pitch)
+        _pull_row(job, plane, row, rows, pitch)
 
 
 @kernel
-def _smooth(
-    first: int,
-    last: int,
-    stack: np.ndarray,
-    half: np.ndarray,
-    smooth_half: np.ndarray,
-    noise: np.ndarray,
-    level: int,
-    factor: np.float32,
-    floor: np.float32,
-    out: np.ndarray,
-    table: np.ndarray,
-    codes: np.ndarray,
-) -> None:
-    """The result goes to `out`; or, if there is a `table`, through it to `codes`."""
-    count, height, width = stack.shape
-    rows = np.empty((8, _whole_vectors(width) + 4 * _MARGIN), np.int16)
-    work, corrected, bordered = rows[3], rows[4], rows[4, _MARGIN - 1 :]
-    lead = 1 if factor or floor else 0  # with no reach, the corrected row is the result
-    for channel in range(count):
-        plane, halved, smoothed = stack[channel], half[channel], smooth_half[channel]
-        cell_row, slot = -1, 5
-        for y in range(first - 2 * lead, last):
-            ahead, reaches = min(max(y + lead, 0), height - 1), rows[slot]
-            _corrected_row(plane, halved, smoothed, ahead, work, corrected)
-            row = rows[7, :width] if table.size or y < first else out[channel, y]
-            if lead:
-                if ahead << level >> 2 != cell_row:
-                    cell_row, slot = ahead << level >> 2, 11 - slot
-                    _reach_row(noise[cell_row], level, factor, floor, rows[slot])
-                above, here, below = rows[(y + 2) % 3], rows[y % 3], rows[(y + 4) % 3]
-                reaches_ahead = rows[slot]
-                for x in range(_whole_vectors(width)):
-                    below[x] = _pulled(
-                        bordered[x], bordered[x + 1], bordered[x + 2], reaches_ahead[x]
-                    )
-                if y < first:
-                    continue
-                for x in range(width):
-                    row[x] = _pulled(above[x], here[x], below[x], reaches[x])
-            elif table.size:
-                row = corrected[_MARGIN : _MARGIN + width]
-            else:
-                for x in range(width):
-                    row[x] = bordered[x + 1]
-            if table.size:
-                look_up_row(row, table, codes[y])
-
-
-def _run(device: CpuDevice, smoothing: tuple[Any, ...], *outputs: np.ndarray) -> None:
-    *arrays, level, factor, floor = smoothing
-    count, height, width = arrays[0].shape
-    given = *arrays, level, f32(factor), f32(floor), *outputs
-    device.run(_smooth, height, *given, least=1 + _BAND_PIXELS // (count * width))
-
-
-def smooth_through(
-    device: CpuDevice, smoothing: tuple[Any, ...], table: np.ndarray, codes: np.ndarray
-) -> None:
-    """Look each smoothed row up while it is still in the cache."""
-    _run(device, smoothing, _NO_STACK, table, codes)
+def _smooth(first: int, last: int, job: Smoothing[Array], out: np.ndarray) -> None:
+    count, height, width = out.shape
+    pitch = shorts.pitch_for(width)
+    rows = shorts.scratch(ROWS * pitch)
+    for plane in range(count):
+        for y in range(first, last):
+            smooth_row(job, plane, y, y == first, rows, pitch)
+            for x in range(0, width, SHORTS):
+                samples = load(rows, RESULT * pitch + x, SHORTS)
+                store(out, (plane * height + y) * width + x, samples, width - x)
 
 
 @final
@@ -171,21 +185,11 @@ class Operations(Group[CpuDevice], SpatialOps[np.ndarray]):
     def halve(self, stack: Array) -> Array:
         count, height, width = stack.shape
         out = self.device.empty((count, (height + 1) // 2, (width + 1) // 2), np.int16)
-        least = 1 + 2 * _BAND_PIXELS // (count * width)
-        self.device.run(_halve, out.shape[1], stack, out, least=least)
+        self.device.run(_halve, (height + 1) // 2, stack, out, least=BAND // (count * width) + 1)
         return out
 
-    def smooth(
-        self,
-        stack: Array,
-        half: Array,
-        smooth_half: Array,
-        noise: Array,
-        level: int,
-        factor: float,
-        floor: float,
-    ) -> Array:
-        out = self.device.empty(stack.shape, np.int16)
-        smoothing = stack, half, smooth_half, noise, level, factor, floor
-        _run(self.device, smoothing, out, _NO_TABLE, _NO_CODES)
+    def smooth(self, job: Smoothing[Array]) -> Array:
+        count, height, width = job.stack.shape
+        out = self.device.empty((count, height, width), np.int16)
+        self.device.run(_smooth, height, job, out, least=BAND // (3 * count * width) + 1)
         return out

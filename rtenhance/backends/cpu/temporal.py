@@ -1,28 +1,27 @@
-"""Averaging over time where nothing moves.
+"""Averaging over time where nothing moves: pixels in 16-bit lanes, and cells in float lanes."""
 
-Short outer loops take their length from an array. With a constant, LLVM would unroll them and
-vectorise every copy, which adds seconds to the first start.
-"""
-
-import math
-from typing import final
+from typing import Any, final
 
 import numpy as np
 
 from rtenhance.backends.base import Group
+from rtenhance.backends.cpu import lanes, shorts
 from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel, padded
-from rtenhance.backends.cpu.narrow import high_product, i16, magnitude, pair_sum, twice
+from rtenhance.backends.cpu.lanes import LANES
+from rtenhance.backends.cpu.shorts import SHORTS, high_product, interleave, load, store, store_pair
 from rtenhance.media.frame import Array, Yuv
 from rtenhance.ops.temporal import (
+    BRIGHT,
     CELL,
+    DEVIATION,
     DRIFT_BEGINS,
     DRIFT_SCALE,
-    LONE_PIXEL,
-    SURPRISE_BEGINS,
-    SURPRISE_SCALE,
-    TEXTURE,
+    ENERGY_BEGINS,
+    ENERGY_SCALE,
+    NEUTRAL,
     UNIT,
+    WHITEST,
     WHOLE,
     Averaging,
     History,
@@ -30,108 +29,136 @@ from rtenhance.ops.temporal import (
     relighting,
 )
 
-Rows = tuple[np.ndarray, np.ndarray, np.ndarray]
+Planes = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+# Rows of scratch. While judging: a row of codes, and sums down a row of cells. While blending:
+# each half-size column's share of the new frame, and each column's share and outlier limit.
+_CODES, _GAPS, _SIZES, _U_GAPS, _V_GAPS, _ROWS = range(6)
+_HALF_SHARES, _SHARES, _LIMITS = range(3)
+_LEVEL, _DRIFT, _ENERGY = range(3)  # the planes of cells
+_BAND = 16_000  # cells that are worth a thread
 
 
 @inline
-def _fixed(code: np.float32, low: np.int16) -> np.int16:
-    return i16(np.int32(code * UNIT) + low)
+def _relight(stack: np.ndarray, plane: int, top: int, rows: int, zero: int, light: int) -> None:
+    _, height, width = stack.shape
+    end = (plane * height + min(top + rows, height)) * width
+    for at in range((plane * height + top) * width, end, SHORTS):
+        old = load(stack, at, end - at)
+        change = high_product((old - zero) * 2, light) + 1 >> 1
+        store(stack, at, shorts.within(old + change, 0, WHITEST), end - at)
 
 
 @inline
-def _relit(old: np.int16, light: np.int16, low: np.int16) -> np.int16:
-    if light == 0:  # the usual case, which LLVM gives a loop of its own
-        return old
-    change = i16(high_product(i16(2 * old), light) + 1) >> 1
-    return min(max(i16(old + change), low), i16(low + 255 * UNIT))
-
-
-@inline
-def _quarter(value: np.int16) -> np.int16:
-    return i16(i16(value + 2) >> 2)
-
-
-@inline
-def _compare_luma(
-    luma: np.ndarray, old: np.ndarray, top: int, light: np.int16, low: np.int16, out: np.ndarray
-) -> None:
-    """Down each column of a row of cells: the means of the level, the gap and its size."""
-    bottom, width = old.shape[0] - 1, old.shape[1]
-    r1, r2, r3 = min(top + 1, bottom), min(top + 2, bottom), min(top + 3, bottom)
-    n0, n1, n2, n3 = luma[top], luma[r1], luma[r2], luma[r3]
-    o0, o1, o2, o3 = old[top], old[r1], old[r2], old[r3]
-    levels, gaps, sizes = out[0], out[1], out[2]
-    for x in range(width):
-        a, b = _fixed(n0[x], low), _fixed(n1[x], low)
-        c, d = _fixed(n2[x], low), _fixed(n3[x], low)
-        levels[x] = _quarter(a) + _quarter(b) + _quarter(c) + _quarter(d)
-    for x in range(width):
-        a = i16(_fixed(n0[x], low) - _relit(o0[x], light, low))
-        b = i16(_fixed(n1[x], low) - _relit(o1[x], light, low))
-        c = i16(_fixed(n2[x], low) - _relit(o2[x], light, low))
-        d = i16(_fixed(n3[x], low) - _relit(o3[x], light, low))
-        gaps[x] = _quarter(a) + _quarter(b) + _quarter(c) + _quarter(d)
-        a, b, c, d = magnitude(a), magnitude(b), magnitude(c), magnitude(d)
-        sizes[x] = _quarter(a) + _quarter(b) + _quarter(c) + _quarter(d)
-    for x in range(width, levels.size):
-        levels[x], gaps[x], sizes[x] = levels[x - 1], gaps[x - 1], sizes[x - 1]
+def _compare_luma(new: np.ndarray, old: np.ndarray, i: int, rows: np.ndarray, pitch: int) -> None:
+    _, height, width = old.shape
+    for x in range(0, width, SHORTS):
+        gaps = sizes = shorts.spread(0)
+        for within in range(CELL):
+            y = min(CELL * i + within, height - 1)
+            codes = load(new, y * new.shape[1] + x, width - x)
+            gap = codes - load(old, y * width + x, width - x)
+            gaps = shorts.saturated_sum(gaps, gap)
+            sizes = shorts.saturated_sum(sizes, shorts.absolute(gap))
+            if within == 1:
+                store(rows, _CODES * pitch + x, codes, SHORTS)
+        store(rows, _GAPS * pitch + x, gaps, SHORTS)
+        store(rows, _SIZES * pitch + x, sizes, SHORTS)
+    for x in range(width, width + -width % CELL):
+        for at in range(x, _U_GAPS * pitch, pitch):
+            rows[at] = rows[at - 1]
 
 
 @inline
 def _compare_chroma(
-    plane: np.ndarray, old: np.ndarray, top: int, light: np.int16, gaps: np.ndarray
+    new: np.ndarray, half: np.ndarray, plane: int, i: int, rows: np.ndarray, at: int
 ) -> None:
-    below, width, low = min(top + 1, old.shape[0] - 1), old.shape[1], i16(-128 * UNIT)
-    n0, n1, o0, o1 = plane[top], plane[below], old[top], old[below]
-    for x in range(width):
-        upper = i16(_fixed(n0[x], low) - _relit(o0[x], light, low) + 1)
-        lower = i16(_fixed(n1[x], low) - _relit(o1[x], light, low) + 1)
-        gaps[x] = (upper >> 1) + (lower >> 1)
-    gaps[width] = gaps[width - 1]
+    _, height, width = half.shape
+    for x in range(0, width, SHORTS):
+        gaps = shorts.spread(0)
+        for within in range(2):
+            y = min(2 * i + within, height - 1)
+            old = load(half, (plane * height + y) * width + x, width - x)
+            gaps = gaps + (load(new, y * new.shape[1] + x, width - x) - old)
+        store(rows, at + x, gaps, SHORTS)
+    rows[at + width] = rows[at + width - 1]
 
 
 @inline
-def _cell_sums(pairs: np.ndarray, out: np.ndarray) -> None:
-    for j in range(out.size):
-        out[j] = np.int32(pair_sum(pairs[2 * j]) + pair_sum(pairs[2 * j + 1]))
+def _pairs(rows: np.ndarray, at: int) -> Any:
+    return shorts.pair_sums(load(rows, at, SHORTS))
+
+
+@inline
+def _fours(rows: np.ndarray, at: int) -> Any:
+    even, odd = lanes.unzip(_pairs(rows, at), _pairs(rows, at + SHORTS))
+    return even + odd
 
 
 @inline
 def _judge(
-    pairs: np.ndarray, errors: np.ndarray, plan: Averaging, sums: np.ndarray, out: Rows
+    rows: np.ndarray,
+    pitch: int,
+    zero: int,
+    errors: np.ndarray,
+    i: int,
+    plan: Averaging,
+    cells: np.ndarray,
 ) -> None:
-    """From the compared rows to each cell's shape of noise, drift and surprise."""
-    for index in range(len(sums)):
-        _cell_sums(pairs[index], sums[index, : errors.size])
-    levels, gaps, sizes, gaps_u, gaps_v = sums[0], sums[1], sums[2], pairs[3], pairs[4]
-    shapes, drifts, surprises = out
-    code = 1 / (CELL * UNIT)
-    offset, slope = f32(plan.offset), f32(plan.slope * code)
-    per_drift = f32(code / math.sqrt(plan.luma_cell))
-    per_tint, per_texture = f32(2 * code**2 / plan.chroma_cell), f32(TEXTURE * code**2 / plan.pixel)
-    for j in range(errors.size):
-        shapes[j] = offset + slope * max(levels[j], f32(0))
-        du, dv = f32(pair_sum(gaps_u[j])), f32(pair_sum(gaps_v[j]))
-        sizes[j] = per_tint * (du * du + dv * dv) + per_texture * sizes[j] * sizes[j]
-    for j in range(errors.size):
-        inverse = f32(1) / (shapes[j] * (f32(1) + errors[j]))
-        drift = gaps[j] * per_drift * np.sqrt(inverse)
-        drifts[j] = drift
-        surprises[j] = drift * drift + sizes[j] * inverse
+    """From the sums to a row of cells, which has a repeated cell at each end."""
+    count, plane, mean = errors.shape[1], cells.size // len(cells), 1 / (CELL**2 * UNIT)
+    per_drift, per_size = f32(mean / np.sqrt(plan.luma_cell)), f32(mean**2 / plan.pixel)
+    per_tint = f32((CELL * mean) ** 2 / plan.chroma_cell)
+    for j in range(0, count, LANES):
+        codes = _fours(rows, _CODES * pitch + CELL * j)
+        level = lanes.most(codes * (CELL * mean) - zero / UNIT, 0)
+        error = lanes.load(errors, i * count + j, count - j)
+        inverse = 1 / ((plan.offset + plan.slope * level) * (1 + error))
+        drift = _fours(rows, _GAPS * pitch + CELL * j) * per_drift * lanes.sqrt(inverse)
+        u, v = _pairs(rows, _U_GAPS * pitch + 2 * j), _pairs(rows, _V_GAPS * pitch + 2 * j)
+        size = _fours(rows, _SIZES * pitch + CELL * j)
+        energy = drift * drift + (size * size * per_size + (u * u + v * v) * per_tint) * inverse
+        at = i * cells.shape[2] + LANES + j
+        lanes.store(cells, _LEVEL * plane + at, level, LANES)
+        lanes.store(cells, _DRIFT * plane + at, drift, LANES)
+        lanes.store(cells, _ENERGY * plane + at, energy, LANES)
+    for index in range(_DRIFT, len(cells)):
+        cells[index, i, LANES - 1] = cells[index, i, LANES]
+        cells[index, i, LANES + count] = cells[index, i, LANES + count - 1]
 
 
 @inline
-def _three_rows(cells: np.ndarray, i: int, out: np.ndarray) -> None:
-    """Sums down three rows of cells, with a repeated cell at each end."""
-    above, here, below = cells[max(i - 1, 0)], cells[i], cells[min(i + 1, cells.shape[0] - 1)]
-    for j in range(here.size):
-        out[j + 1] = above[j] + here[j] + below[j]
-    out[0], out[here.size + 1] = out[1], out[here.size]
+def _neighbourhood(cells: np.ndarray, plane: int, i: int, j: int) -> Any:
+    _, height, pitch = cells.shape
+    total = lanes.spread(0)
+    for row in range(-1, 2):
+        at = (plane * height + min(max(i + row, 0), height - 1)) * pitch + LANES + j
+        sides = lanes.load(cells, at - 1, LANES) + lanes.load(cells, at + 1, LANES)
+        total += sides + lanes.load(cells, at, LANES)
+    return total
 
 
 @inline
-def _stepped(before: np.int16, gap: np.int16, share: np.int16) -> np.int16:
-    return i16(before + high_product(i16(2 * gap), share) + (gap > 0))
+def _update(
+    cells: np.ndarray, i: int, j: int, errors: np.ndarray, plan: Averaging
+) -> tuple[Any, Any, Any]:
+    """Update some errors. Returns the cells' shares, outlier limits and deviations."""
+    at, left = i * errors.shape[1] + j, errors.shape[1] - j
+    drift, energy = _neighbourhood(cells, _DRIFT, i, j), _neighbourhood(cells, _ENERGY, i, j)
+    motion = lanes.most(
+        energy * (ENERGY_SCALE / 9) - ENERGY_SCALE * ENERGY_BEGINS,
+        drift * drift * (DRIFT_SCALE / 9) - DRIFT_SCALE * DRIFT_BEGINS,
+    )
+    motion = lanes.most(motion, 0)
+    doubt = lanes.load(errors, at, left) + motion * motion
+    share = lanes.most(doubt / (1 + doubt), plan.least)
+    lanes.store(errors, at, share, left)
+    level = lanes.load(cells, i * cells.shape[2] + LANES + j, LANES)
+    shape = plan.offset + plan.slope * level
+    limit = lanes.sqrt(shape * (plan.outlier * UNIT**2))
+    shown = shape * (share + plan.lasting) / (1 + level * level * BRIGHT**-2)
+    deviation = lanes.least(lanes.sqrt(shown) * DEVIATION, WHOLE)
+    return share * WHOLE, lanes.least(limit, WHOLE), deviation
 
 
 @inline
@@ -140,92 +167,107 @@ def _weigh(
     i: int,
     errors: np.ndarray,
     plan: Averaging,
-    sums: np.ndarray,
-    left: np.ndarray,
-    pairs: np.ndarray,
+    deviation: np.ndarray,
+    rows: np.ndarray,
+    pitch: int,
 ) -> None:
-    """Update a row of errors. `pairs` gets shares and lone-pixel limits, for chroma, then luma."""
-    shapes, drifts, surprises, shares, lones = cells[0, i], sums[0], sums[1], pairs[0], pairs[1]
-    _three_rows(cells[1], i, drifts)
-    _three_rows(cells[2], i, surprises)
-    least, lone = f32(plan.least), f32(LONE_PIXEL * UNIT * math.sqrt(plan.pixel))
-    for j in range(errors.size):
-        drift = drifts[j] + drifts[j + 1] + drifts[j + 2]
-        surprise = surprises[j] + surprises[j + 1] + surprises[j + 2]
-        motion = max(
-            f32(SURPRISE_SCALE) * (surprise * f32(1 / 9) - f32(SURPRISE_BEGINS)),
-            f32(DRIFT_SCALE) * (drift * drift * f32(1 / 9) - f32(DRIFT_BEGINS)),
-        )
-        motion = max(motion, f32(0))
-        doubt = errors[j] + motion * motion
-        errors[j] = max(doubt / (f32(1) + doubt), least)
-    for j in range(errors.size):
-        left[j] = np.sqrt(shapes[j] * errors[j])
-        shares[j] = twice(f32(WHOLE) * min(errors[j], f32(1)))
-        lones[j] = twice(min(lone * np.sqrt(shapes[j]), f32(WHOLE)))
-    for index in range(len(pairs) // 2):
-        narrow, wide = pairs[index], pairs[2 + index]
-        for j in range(errors.size):
-            wide[2 * j] = wide[2 * j + 1] = narrow[j]
+    count = errors.shape[1]
+    for j in range(0, count, SHORTS):
+        first = second = _update(cells, i, j, errors, plan)
+        if j + LANES < count:
+            second = _update(cells, i, j + LANES, errors, plan)
+        store(deviation, i * count + j, shorts.narrow(first[2], second[2]), count - j)
+        shares, limits = shorts.narrow(first[0], second[0]), shorts.narrow(first[1], second[1])
+        shares, limits = interleave(shares, shares), interleave(limits, limits)
+        store_pair(rows, _HALF_SHARES * pitch + 2 * j, shares)
+        for side in range(2):
+            at, share, limit = CELL * j + 2 * SHORTS * side, shares[side], limits[side]
+            store_pair(rows, _SHARES * pitch + at, interleave(share, share))
+            store_pair(rows, _LIMITS * pitch + at, interleave(limit, limit))
+
+
+@inline
+def _stepped(old: Any, gap: Any, share: Any) -> Any:
+    """The step is rounded away from zero, so that the average always arrives."""
+    return old + high_product(gap + gap, share) - shorts.where_greater(gap, 0)
+
+
+@inline
+def _blend_luma(
+    new: np.ndarray, old: np.ndarray, y: int, x: int, rows: np.ndarray, pitch: int
+) -> Any:
+    width = old.shape[2]
+    before = load(old, y * width + x, width - x)
+    gap = load(new, y * new.shape[1] + x, width - x) - before
+    share, limit = load(rows, _SHARES * pitch + x, SHORTS), load(rows, _LIMITS * pitch + x, SHORTS)
+    after = _stepped(before, gap, shorts.where_above(shorts.absolute(gap), limit, WHOLE, share))
+    store(old, y * width + x, after, width - x)
+    return after
 
 
 @inline
 def _blend(
-    planes: Rows, history: History[Array], i: int, light: np.int16, low: np.int16, rows: np.ndarray
+    planes: Planes, luma: np.ndarray, half: np.ndarray, i: int, rows: np.ndarray, pitch: int
 ) -> None:
-    chroma_shares, shares, lones, neutral = rows[0], rows[2], rows[3], i16(-128 * UNIT)
-    for y in range(CELL * i, min(CELL * (i + 1), len(planes[0]))):
-        new, old = planes[0][y], history.luma[0, y]
-        for x in range(old.size):
-            before, share = _relit(old[x], light, low), shares[x]
-            gap = i16(_fixed(new[x], low) - before)
-            old[x] = _stepped(before, gap, i16(WHOLE) if magnitude(gap) > lones[x] else share)
-    for y in range(2 * i, min(2 * (i + 1), len(planes[1]))):
-        for channel in range(len(history.chroma)):
-            new, old = planes[2][y] if channel else planes[1][y], history.chroma[channel, y]
-            for x in range(old.size):
-                before = _relit(old[x], light, neutral)
-                gap = i16(_fixed(new[x], neutral) - before)
-                old[x] = _stepped(before, gap, chroma_shares[x])
+    """Blend a row of `half`, and the two rows of `luma` under it."""
+    (_, height, width), (_, half_height, half_width) = luma.shape, half.shape
+    new, bottom = planes[0], min(2 * i + 2, height)
+    for j in range(0, half_width, SHORTS):
+        first = second = shorts.spread(0)
+        for y in range(2 * i, bottom):
+            first = first + _blend_luma(new, luma, y, 2 * j, rows, pitch)
+            second = second + _blend_luma(new, luma, y, 2 * j + SHORTS, rows, pitch)
+        if bottom % 2:
+            first, second = first + first, second + second
+        store(half, i * half_width + j, shorts.quartered_pairs(first, second), half_width - j)
+    if width % 2:
+        half[0, i, -1] = (luma[0, 2 * i, -1] + luma[0, bottom - 1, -1] + 1) >> 1
+    for plane in range(1, len(half)):
+        new, at = planes[plane], (plane * half_height + i) * half_width
+        for j in range(0, half_width, SHORTS):
+            before = load(half, at + j, half_width - j)
+            gap = load(new, i * new.shape[1] + j, half_width - j) - before
+            share = load(rows, _HALF_SHARES * pitch + j, SHORTS)
+            store(half, at + j, _stepped(before, gap, share), half_width - j)
 
 
 @kernel
 def _average(
     first: int,
     last: int,
-    comparing: bool,
-    planes: Rows,
-    light: np.int16,
-    low: np.int16,
-    history: History[Array],
+    judging: bool,
+    planes: Planes,
+    zero: int,
+    light: int,
+    luma: np.ndarray,
+    half: np.ndarray,
+    errors: np.ndarray,
     plan: Averaging,
     cells: np.ndarray,
     blended: np.ndarray,
-    noise: np.ndarray,
+    deviation: np.ndarray,
 ) -> None:
-    """Blend each row of cells once the next is compared, while it is still in the cache.
+    """Blend each row of cells once the next is judged, while it is still in the cache.
 
-    A band's outer rows need its neighbours' comparisons, so a later call without `comparing`
-    blends those.
+    Where two bands meet, rows need each other's cells, so a later call without `judging` blends
+    those.
     """
-    count = noise.shape[1]
-    sums, pairs = (
-        np.empty((len(cells), count + 2), np.float32),
-        np.empty((len(cells) + 2, 2 * count), np.int32),
-    )
-    rows = pairs.view(np.int16)
+    pitch = shorts.pitch_for(luma.shape[2])
+    rows = shorts.scratch(_ROWS * pitch)
     for i in range(first - 1, last):
-        if comparing and i + 1 < last:
-            ahead = i + 1
-            _compare_luma(planes[0], history.luma[0], CELL * ahead, light, low, rows)
-            for channel in range(len(history.chroma)):
-                plane = planes[2] if channel else planes[1]
-                _compare_chroma(plane, history.chroma[channel], 2 * ahead, light, rows[3 + channel])
-            judged = cells[0, ahead], cells[1, ahead], cells[2, ahead]
-            _judge(pairs, history.error[ahead], plan, sums, judged)
-        if first < i < last - 1 if comparing else i >= first and not blended[i]:
-            _weigh(cells, i, history.error[i], plan, sums, noise[i], pairs)
-            _blend(planes, history, i, light, low, rows)
+        if judging and i + 1 < last:
+            for plane in range(len(half) if light else 0):
+                stack, side, black = (half, 2, NEUTRAL) if plane else (luma, CELL, zero)
+                _relight(stack, plane, side * (i + 1), side, black, light)
+            _compare_luma(planes[0], luma, i + 1, rows, pitch)
+            for plane in range(1, len(half)):
+                _compare_chroma(planes[plane], half, plane, i + 1, rows, (_SIZES + plane) * pitch)
+            _judge(rows, pitch, zero, errors, i + 1, plan, cells)
+        inner = (i > first or first == 0) and (i + 1 < last or last == len(blended))
+        if i >= first and inner and not blended[i]:
+            _weigh(cells, i, errors, plan, deviation, rows, pitch)
+            for row in range(2 * i, min(2 * i + 2, half.shape[1])):
+                _blend(planes, luma, half, row, rows, pitch)
             blended[i] = True
 
 
@@ -252,16 +294,15 @@ class Operations(Group[CpuDevice], TemporalOps[np.ndarray]):
         self, history: History[Array], out: History[Array], down: int, right: int, odd: int
     ) -> None:
         _move(history.luma, out.luma, down, right, None)
-        _move(history.chroma, out.chroma, (down + odd) // 2, (right + odd) // 2, None)
+        _move(history.half, out.half, (down + odd) // 2, (right + odd) // 2, None)
         _move(history.error, out.error, (down + 2) // CELL, (right + 2) // CELL, 1)
 
     def average(self, picture: Yuv, history: History[Array], plan: Averaging) -> Array:
-        shape = history.error.shape
-        cells, noise = self.device.empty((3, *shape)), self.device.empty(shape)
-        plan = Averaging(*map(float, plan))
-        light, low = i16(relighting(plan.light)), i16(-picture.black * UNIT)
-        planes, blended = tuple(map(padded, picture.planes)), np.zeros(shape[0], np.bool_)
-        given = planes, light, low, history, plan, cells, blended, noise
-        self.device.run(_average, shape[0], True, *given, least=32)
-        _average(0, shape[0], False, *given)
-        return noise
+        down, across = history.error.shape
+        cells = self.device.empty((3, down, (across // SHORTS + 2) * SHORTS))
+        deviation, blended = self.device.empty((down, across), np.int16), np.zeros(down, np.bool_)
+        planes, zero = tuple(map(padded, picture.planes)), int(picture.black) * UNIT
+        given = planes, zero, relighting(plan.light), *history, plan, cells, blended, deviation
+        if self.device.run(_average, down, True, *given, least=_BAND // across + 2) > 1:
+            _average(0, down, False, *given)
+        return deviation

@@ -1,6 +1,5 @@
 """Averaging over space, one level of a pyramid at a time."""
 
-from types import SimpleNamespace
 from typing import final
 
 import numpy as np
@@ -8,10 +7,10 @@ import numpy as np
 from rtenhance.backends.base import Group
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.media.frame import Array
-from rtenhance.ops.spatial import MOST_CORRECTION, MOST_REACH, PULL, SpatialOps
+from rtenhance.ops import spatial
+from rtenhance.ops.spatial import Smoothing, SpatialOps
 
 _TILE = (1, 16, 64)  # as in spatial.cu
-_LIMITS = SimpleNamespace(change=MOST_CORRECTION, reach=MOST_REACH, pull=PULL)
 
 
 @final
@@ -22,17 +21,7 @@ class Operations(Group[CudaDevice], SpatialOps[Array]):
         self.device.launch("spatial.halve", out.shape, stack, out)
         return out
 
-    def smooth(
-        self,
-        stack: Array,
-        half: Array,
-        smooth_half: Array,
-        noise: Array,
-        level: int,
-        factor: float,
-        floor: float,
-    ) -> Array:
-        out = self.device.empty(stack.shape, np.int16)
-        given = stack, half, smooth_half, noise, level, factor, floor, _LIMITS
-        self.device.launch("spatial.smooth", out.shape, *given, out, tile=_TILE)
+    def smooth(self, job: Smoothing[Array]) -> Array:
+        out = self.device.empty(job.stack.shape, np.int16)
+        self.device.launch("spatial.smooth", out.shape, *job, spatial, out, tile=_TILE)
         return out

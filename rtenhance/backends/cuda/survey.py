@@ -4,8 +4,9 @@ from typing import final
 
 import numpy as np
 
-from rtenhance.backends.base import Group
-from rtenhance.backends.cpu.survey import mismatch
+from rtenhance.backends.base import Backend, Group
+from rtenhance.backends.cpu import survey as on_cpu
+from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cuda.device import CudaDevice
 from rtenhance.media.frame import Array, Yuv
 from rtenhance.ops.survey import PATCH, PATCHES, STRIPS, TILES, Survey, SurveyOps
@@ -25,7 +26,16 @@ def _parts(values: Array, width: int) -> tuple[Array, Array, Array]:
 
 @final
 class Operations(Group[CudaDevice], SurveyOps):
+    """A picture that came from the host is surveyed there, while it is still being uploaded."""
+
+    def __init__(self, ops: Backend, device: CudaDevice) -> None:
+        super().__init__(ops, device)
+        self._on_host = on_cpu.Operations(ops, CpuDevice(threads=1))
+
     def measure(self, picture: Yuv) -> Survey:
+        if isinstance(staged := self.device.host_copy(picture), Yuv):
+            self._on_host.device.begin_frame()
+            return self._on_host.measure(staged)
         device, (height, width) = self.device, picture.shape
         bands = device.empty((TILES, width)), device.empty((TILES, width))
         values = device.empty((_TILE_VALUES + STRIPS * (width + height),))
@@ -38,10 +48,12 @@ class Operations(Group[CudaDevice], SurveyOps):
         return Survey(tiles[0], tiles[1], tiles[2:], columns, rows)
 
     def patches(self, picture: Yuv) -> tuple[np.ndarray, np.ndarray]:
+        if isinstance(staged := self.device.host_copy(picture), Yuv):
+            return self._on_host.patches(staged)
         out = self.device.empty((PATCH * PATCH * 3 // 2, PATCHES**2))
         self.device.launch("survey.patches", out.shape, picture, PATCHES, out)
         luma, chroma = np.split(self.device.download(out).copy(), [PATCH * PATCH])
         return luma.reshape(PATCH, PATCH, -1), chroma.reshape(2, PATCH // 2, PATCH // 2, -1)
 
     def mismatch(self, profiles: np.ndarray, earlier: np.ndarray, reach: int) -> np.ndarray:
-        return mismatch(profiles, earlier, reach)
+        return on_cpu.mismatch(profiles, earlier, reach)

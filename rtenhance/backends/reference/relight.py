@@ -1,24 +1,104 @@
-"""`ops/relight.py` in plain NumPy."""
+"""`ops/relight.py` in plain NumPy. The formulas for a sample serve Torch too."""
 
-from typing import Any, final
+from typing import final
 
 import numpy as np
 
-from rtenhance.backends.base import Backend, Device, Group
+from rtenhance.backends.base import Device, Group
 from rtenhance.media.frame import Array, Yuv
-from rtenhance.ops.relight import LARGEST_DETAIL, SAME_LIGHT, STEPS, Lighting, RelightOps, curve
-from rtenhance.ops.temporal import UNIT
+from rtenhance.ops.relight import (
+    BRIGHTEST_DETAIL,
+    DARKEST_DETAIL,
+    DARKEST_LIGHT,
+    DETAIL_ROOM,
+    GAIN,
+    KNEE_WIDTH,
+    LEAK,
+    MOST_GAIN,
+    PALE,
+    PALE_SHARE,
+    TINY,
+    TOE,
+    VIVID,
+    Lighting,
+    RelightOps,
+)
+from rtenhance.ops.spatial import Smoothing
+from rtenhance.ops.temporal import NEUTRAL, UNIT, WHITEST
 
 
-def _neighbours(plane: np.ndarray, step: int) -> np.ndarray:
-    height, width = plane.shape
-    bordered = np.pad(plane, step, mode="edge")
-    return np.array(
-        [bordered[y * step :, x * step :][:height, :width] for y, x in np.ndindex(3, 3)]
-    )
+def luma_of(samples: Array, picture: Yuv) -> Array:
+    return (samples / UNIT - picture.black) / picture.luma_span
 
 
-def _enlarge(stack: np.ndarray, level: int, shape: tuple[int, int]) -> np.ndarray:
+def curve(luma: Array, plan: Lighting) -> tuple[Array, Array]:
+    """Luma after the gain alone, and after the knee too."""
+    steadying, gain, toe, ceiling, softness = plan.curve
+    light = steadying * luma * (steadying * luma + 2 * TOE)
+    light = (light - plan.black.light).clip(min=LEAK * light)
+    lift = ((toe**2 + gain**2 * light) ** 0.5 - toe - luma).clip(min=0)
+    room = (ceiling * (1 - luma)).clip(min=TINY)
+    # The smaller of the two, with the corner rounded; at full softness, half their harmonic mean.
+    corner = (KNEE_WIDTH - abs(lift - room)).clip(min=0) ** 2 / (4 * KNEE_WIDTH)
+    larger = lift.clip(min=room) + softness * lift.clip(max=room) + (1 - softness) * corner
+    return luma + lift, luma + lift * room / larger
+
+
+def illumination(around: Array, plan: Lighting) -> tuple[Array, Array]:
+    """From nine neighbouring lumas: one over the illumination, and the amount of local contrast."""
+    around = around.clip(min=DARKEST_LIGHT)
+    light = (around**2).sum(0) / around.sum(0)
+    gained, bent = curve(light, plan)
+    return 1 / light, plan.contrast.everywhere + plan.contrast.flattened * (1 - bent / gained) ** 2
+
+
+def coloured(stack: Array, light: Array, plan: Lighting, out: Yuv) -> list[Array]:
+    """The planes of `colour`, not yet rounded, from a float stack and enlarged illumination."""
+    colour, (red_share, blue_share) = plan.colour, out.matrix
+    green_share = 1 - red_share - blue_share
+    y = luma_of(stack[0], out).clip(min=0)
+    u, v = (stack[1:] - NEUTRAL) / (UNIT * out.chroma_span)
+    u, v = u - plan.black.u, v - plan.black.v
+    signal = (y**2 + 2 * (u**2 + v**2)) ** 2
+    believed = signal / (signal + colour.fade**4 + 1e-30)
+    red, blue = (2 - 2 * red_share) * believed * v, (2 - 2 * blue_share) * believed * u
+    red, green, blue = y + red, y - (red_share * red + blue_share * blue) / green_share, y + blue
+    top = red.clip(min=green).clip(min=blue)
+
+    # A gain on linear light leaves the channels in the proportions of its roots.
+    levels = (each.clip(min=TINY) for each in (red, green, blue, y))
+    red, green, blue, grey = ((each * (each + 2 * colour.toe)) ** 0.5 for each in levels)
+    luma = red_share * red + green_share * green + blue_share * blue
+    peak = red.clip(min=green).clip(min=blue)
+
+    lit = curve(y.clip(min=TINY), plan)[1]
+    detail = (y * light[0] - 1).clip(DARKEST_DETAIL, BRIGHTEST_DETAIL)
+    raised = (lit - plan.contrast.pivot).clip(min=0) * light[1] * detail
+    result = lit + raised.clip(max=DETAIL_ROOM * (1 - lit))
+    too_vivid = (lit * peak / luma - lit.clip(min=VIVID)).clip(min=0)
+    # A strong colour then has less luma than a grey of the same level.
+    result = result * (luma / grey).clip(max=1)
+    result = (result / (1 + colour.protection * too_vivid)).clip(min=y)
+
+    top = (PALE_SHARE + (1 - PALE_SHARE) * top).clip(min=top).clip(min=PALE)
+    most = (top - result).clip(min=0) / (peak - luma).clip(min=TINY)
+    scale = UNIT * out.chroma_span * (colour.saturation * result / luma).clip(max=most)
+    return [
+        GAIN * (result / lit - 1).clip(max=MOST_GAIN),
+        (NEUTRAL + scale * (blue - luma) / (2 - 2 * blue_share)).clip(0, WHITEST),
+        (NEUTRAL + scale * (red - luma) / (2 - 2 * red_share)).clip(0, WHITEST),
+    ]
+
+
+def luma_codes(samples: Array, gain: Array, plan: Lighting, out: Yuv) -> Array:
+    """From float samples and their enlarged local gain."""
+    luma = luma_of(samples.clip(max=256 * UNIT - 1), out).clip(min=0)
+    lit = curve(luma, plan)[1]
+    result = lit + (lit * gain / GAIN).clip(max=(DETAIL_ROOM * (1 - lit)).clip(min=0))
+    return out.black + out.luma_span * result.clip(min=luma)
+
+
+def _enlarge(stack: np.ndarray, level: int, shape: tuple[int, ...]) -> np.ndarray:
     for axis, length in enumerate(shape, start=1):
         last = stack.shape[axis] - 1
         position = ((np.arange(length) + 0.5) / 2**level - 0.5).clip(0, last)
@@ -29,67 +109,20 @@ def _enlarge(stack: np.ndarray, level: int, shape: tuple[int, int]) -> np.ndarra
     return stack
 
 
-def _store(plane: np.ndarray, codes: np.ndarray) -> None:
-    plane[:] = np.floor(codes + 0.5).clip(0, 255) if plane.dtype == np.uint8 else codes
-
-
-class InTurn:
-    """For back ends that gain nothing by fusing these two."""
-
-    ops: Backend
-
-    def smooth_luma(self, smoothing: tuple[Any, ...], plan: Lighting, out: Yuv) -> None:
-        self.ops.relight.luma(self.ops.spatial.smooth(*smoothing), plan, out)
-
-
 @final
-class Operations(InTurn, Group[Device], RelightOps[np.ndarray]):
-    def illumination(self, small: Array) -> Array:
-        light = np.maximum(small[0] / np.float32(UNIT), 0)
-        for step in STEPS:
-            around = _neighbours(light, step)
-            weights = np.maximum(
-                1 - np.abs(around - light) / (SAME_LIGHT * (around + light) + 1), 0
-            )
-            light = (weights * around).sum(axis=0) / weights.sum(axis=0)
-        around = _neighbours(light, 1)
-        return np.array([around.min(axis=0), around.max(axis=0)], np.float32)
+class Operations(Group[Device], RelightOps[np.ndarray]):
+    def colour(self, stack: Array, top: Array, gap: int, plan: Lighting, out: Yuv) -> Array:
+        bordered = np.pad(luma_of(top[0], out), 1, mode="edge")
+        around = np.lib.stride_tricks.sliding_window_view(bordered, top.shape[1:])
+        light = np.array(illumination(around.reshape(9, *top.shape[1:]), plan))
+        planes = coloured(stack.astype(float), _enlarge(light, gap, stack.shape[1:]), plan, out)
+        return np.rint(planes).astype(np.int16)
 
-    def contrast(self, half: Array, light: Array, level: int, amount: float, gain: float) -> Array:
-        least, most = _enlarge(light, level, half.shape[1:])
-        value = half / np.float32(UNIT)
-        base = np.minimum(np.maximum(value, least), most)
-        detail = (value - base).clip(-LARGEST_DETAIL * base, LARGEST_DETAIL * base)
-        flattened = np.minimum((gain - 1) / 255 * base, 1)
-        headroom = np.maximum(1 - value / 255, 0)
-        return half + (UNIT * amount * flattened * headroom * detail).astype(np.int16)
-
-    def luma(self, luma: Array, plan: Lighting, out: Yuv) -> None:
-        after = curve(_level(luma[0] / (UNIT * out.luma_span), plan), plan)
-        _store(out.planes[0], out.black + out.luma_span * after)
-
-    def chroma(self, chroma: Array, luma: Array, plan: Lighting, out: Yuv) -> None:
-        tiny = 1e-6
-        before = (luma[0] / (UNIT * out.luma_span)).clip(tiny, 1)
-        after = curve(_level(before, plan), plan)
-        u, v = chroma / (UNIT * out.chroma_span)
-        gain = plan.saturation * after / (before + plan.pedestal)
-        gain *= np.maximum(1 - plan.coring**2 / (u * u + v * v + tiny**2), 0)
-        gain *= np.minimum(before / (plan.grey_below + tiny), 1) ** 2
-        gain *= np.minimum(after / (plan.shadow_below + tiny), 1)
-        along = (u * plan.cast_u + v * plan.cast_v) / (plan.cast_u**2 + plan.cast_v**2 + tiny**2)
-        u, v = u - plan.cast_u * along.clip(0, before), v - plan.cast_v * along.clip(0, before)
-        # A channel that passed white would turn the hue, so colour gives way first.
-        red, blue = out.matrix
-        excess = np.maximum(np.maximum(2 * (1 - red) * v, 2 * (1 - blue) * u), tiny)
-        gain = np.minimum(gain, np.maximum((1.1 - after) / excess, 1))
-        codes, shape = 128 + out.chroma_span * gain * np.array([u, v]), out.planes[1].shape
-        codes = codes.clip(0, 255)
-        if codes.shape[1:] != shape:
-            codes = _enlarge(codes, 1, shape)
-        for plane, values in zip(out.planes[1:], codes, strict=True):
-            _store(plane, values)
-
-
-def _level(luma: np.ndarray, plan: Lighting) -> np.ndarray:
-    return np.asarray((luma * plan.scale - plan.black).clip(0, 1))
+    def write(
+        self, finest: Smoothing[Array], colour: Array, level: int, plan: Lighting, out: Yuv
+    ) -> None:
+        gain = _enlarge(colour[:1], level, out.shape)[0]
+        luma = luma_codes(self.ops.spatial.smooth(finest)[0], gain, plan, out)
+        chroma = _enlarge(colour[1:], level - 1, out.planes[1].shape) / UNIT
+        for plane, codes in zip(out.planes, (luma, *chroma), strict=True):
+            plane[:] = codes if out.is_deep else np.floor(codes + 0.5).clip(0, 255)

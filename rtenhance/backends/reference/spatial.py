@@ -1,12 +1,41 @@
-"""`ops/spatial.py` in plain NumPy."""
+"""`ops/spatial.py` in plain NumPy. `pulled` serves Torch too."""
 
+from collections.abc import Callable
 from typing import final
 
 import numpy as np
 
 from rtenhance.backends.base import Device, Group
 from rtenhance.media.frame import Array
-from rtenhance.ops.spatial import MOST_CORRECTION, MOST_REACH, PULL, SpatialOps
+from rtenhance.ops.spatial import MOST_CHANGE, PULL, Edges, Smoothing, SpatialOps
+
+
+def pulled(
+    raw: Array, own: Array, deviation: Array, edges: Edges, following: Callable[[Array, int], Array]
+) -> Array:
+    """Int32 samples, moved toward their neighbours.
+
+    `following(stack, axis)` is each sample's next one along an axis, with the edge repeated.
+    """
+    net = own * 0
+    for axis in (1, 2):
+        gap = following(own, axis) - own
+        luma_gap = abs(following(raw[:1], axis) - raw[:1]).clip(max=8191)
+        threshold = net * 0
+        threshold[:1] = deviation * edges.luma >> 16
+        threshold[1:] = (deviation * edges.chroma >> 16) - (4 * luma_gap * edges.guide >> 16)
+        room = (threshold - abs(gap)).clip(min=0)
+        flow = gap.clip(-room, room)
+        net += flow
+        if axis == 1:
+            net[:, 1:] -= flow[:, :-1]
+        else:
+            net[:, :, 1:] -= flow[:, :, :-1]
+    return own + ((net * (2 * PULL) >> 16) + 1 >> 1)
+
+
+def _following(stack: np.ndarray, axis: int) -> np.ndarray:
+    return stack.take(np.arange(stack.shape[axis]) + 1, axis, mode="clip")
 
 
 def _double(values: np.ndarray, axis: int) -> np.ndarray:
@@ -25,28 +54,12 @@ class Operations(Group[Device], SpatialOps[np.ndarray]):
         blocks = even.reshape(count, (height + 1) // 2, 2, (width + 1) // 2, 2)
         return ((blocks.sum(axis=(2, 4)) + 2) >> 2).astype(np.int16)
 
-    def smooth(
-        self,
-        stack: Array,
-        half: Array,
-        smooth_half: Array,
-        noise: Array,
-        level: int,
-        factor: float,
-        floor: float,
-    ) -> Array:
-        _, height, width = stack.shape
-        change = (smooth_half.astype(np.int32) - half).clip(-MOST_CORRECTION, MOST_CORRECTION)
-        centre = stack + ((_double(_double(change, 1), 2)[:, :height, :width] + 8) >> 4)
-
-        cells = noise[(np.arange(height) << level >> 2)[:, None], np.arange(width) << level >> 2]
-        reach = np.minimum(np.float32(floor) + np.float32(factor) * cells, MOST_REACH)
-        reach = reach.astype(np.int32)
-        for axis in (2, 1):
-            positions = np.arange(centre.shape[axis])
-            pull = np.zeros_like(centre)
-            for side in (-1, 1):
-                gap = centre.take(positions + side, axis, mode="clip") - centre
-                pull += 2 * gap.clip(-reach, reach) - gap.clip(-2 * reach, 2 * reach)
-            centre += (PULL * pull + 16) >> 5
-        return centre.astype(np.int16)
+    def smooth(self, job: Smoothing[Array]) -> Array:
+        raw = job.stack.astype(np.int32)
+        count, height, width = raw.shape
+        change = job.smooth_above[:count].astype(np.int32) - job.above[:count]
+        change = _double(_double(change.clip(-MOST_CHANGE, MOST_CHANGE), 1), 2)
+        own = raw + (change[:, :height, :width] + 8 >> 4)
+        rows, columns = (np.arange(length) << job.level >> 2 for length in (height, width))
+        deviation = job.deviation[rows[:, None], columns].astype(np.int32)
+        return pulled(raw, own, deviation, job.edges, _following).astype(np.int16)

@@ -1,29 +1,26 @@
 """Our default method: denoise as far as the gain calls for, then light the scene.
 
-`docs/auto.md` gives the reasoning. Each frame is surveyed once; `scene` and `noise` turn the survey
-into steadied numbers, `exposure` chooses a curve from them, and `denoiser` cleans what it acts on.
+`docs/auto.md` gives the reasoning. `scene`, `noise` and `shadows` measure the stream, `exposure`
+chooses the lighting from what they find, and `denoiser` cleans what that lighting acts on.
 """
 
-import math
+from functools import lru_cache
 
 from pydantic import Field
 
 from rtenhance.media.frame import Picture, Rgb, Yuv
 from rtenhance.methods.auto import exposure
-from rtenhance.methods.auto.denoiser import Denoiser, Pyramid
-from rtenhance.methods.auto.noise import NoiseMeter
+from rtenhance.methods.auto.denoiser import Denoiser
+from rtenhance.methods.auto.exposure import Controls
+from rtenhance.methods.auto.sampler import Sampler
 from rtenhance.methods.auto.scene import LightMeter, thumbnail
-from rtenhance.methods.auto.tuning import FITTED, Tuning
 from rtenhance.methods.base import Method, Parameters
 from rtenhance.methods.steady.normaliser import Normaliser
 from rtenhance.ops import Ops
-from rtenhance.ops.relight import Lighting
+from rtenhance.ops.relight import Lighting, ToneCurve
+from rtenhance.ops.survey import Survey
 
-# Illumination is found on the level of the pyramid that has about this many rows or columns.
-_LIGHT_SIZE = 64
-# From this many rows, local contrast is raised at a quarter size. So is the colour of night video,
-# whose finest level holds only noise.
-_LARGE = 720
+_LARGE = 720  # rows or columns
 
 
 class AutoParameters(Parameters):
@@ -39,80 +36,56 @@ class Auto(Method[AutoParameters]):
     """The default: removes noise, brightens as much as needed, and leaves daylight alone."""
 
     parameter_record = AutoParameters
+    takes_deep_video = True
 
-    def __init__(
-        self, ops: Ops, parameters: AutoParameters, steady: Normaliser, tuning: Tuning = FITTED
-    ) -> None:
+    def __init__(self, ops: Ops, parameters: AutoParameters, steady: Normaliser) -> None:
         super().__init__(ops, parameters, steady)
-        self._tuning = tuning
         self._light = LightMeter(steady)
-        self._noise = NoiseMeter(ops, steady)
-        self._denoiser = Denoiser(ops, tuning)
+        self._sampler = Sampler(ops, steady)
+        self._denoiser = Denoiser(ops)
+        self._choose = lru_cache(maxsize=1)(exposure.choose)
         self._resting = True
 
     def process(self, picture: Picture, out: Picture, time: float, strength: float) -> None:
-        self._enhance(picture, out, time, strength)
+        planes = self._planes(picture)
+        survey = self.ops.survey.measure(planes)
+        self.steady.advance(time, thumbnail(survey, planes.luma_span))
+        self._enhance(picture, planes, survey, strength, out)
 
     def apply(self, picture: Picture, out: Picture) -> None:
-        self._enhance(picture, out, None, 1.0)
-
-    def denoise(self, picture: Picture, out: Picture) -> None:
         """Denoise alone, whatever the light, for a method that has advanced the normaliser."""
-        self._enhance(picture, out, None, None)
+        planes = self._planes(picture)
+        self._enhance(picture, planes, self.ops.survey.measure(planes), None, out)
+
+    def _planes(self, picture: Picture) -> Yuv:
+        return self.ops.ycc.split(picture) if isinstance(picture, Rgb) else picture
 
     def _enhance(
-        self, picture: Picture, out: Picture, time: float | None, strength: float | None
+        self, picture: Picture, planes: Yuv, survey: Survey, strength: float | None, out: Picture
     ) -> None:
-        ops, steady, given = self.ops, self.steady, self.parameters
-        planes = ops.ycc.split(picture) if isinstance(picture, Rgb) else picture
-        survey = ops.survey.measure(planes)
-        if time is not None:
-            steady.advance(time, thumbnail(survey, planes.luma_span))
+        ops, given = self.ops, self.parameters
         scene = self._light.measure(survey, planes.luma_span)
-        if strength is not None and (strength == 0 or exposure.is_day(scene)):
+        if strength is not None and (strength == 0 or exposure.is_day(scene.levels)):
             self._resting = True
             ops.picture.mix(picture, out, 0.0)
             return
-        afresh, self._resting = scene.afresh or self._resting, False
-        noise = self._noise.measure(planes, scene.light, afresh)
-        grain = steady.follow("grain", noise.grain, 2.0, rate=0.2)
+        if self._resting:
+            scene, self._resting = scene._replace(afresh=True), False
+        deep = planes is picture and planes.is_deep
+        noise, shadows = self._sampler.measure(planes, deep, scene)
 
-        plan, engaged, contrast = Lighting(), 1.0, 0.0
+        plan, engaged = Lighting(), 1.0
         if strength is not None:
-            gain = exposure.choose_gain(scene, grain, strength, given.max_gain, self._tuning)
-            plan = exposure.choose_lighting(scene, grain, gain, given.saturation, self._tuning)
-            engaged = exposure.engagement(gain)
-            contrast = given.contrast * exposure.choose_contrast(scene, grain, self._tuning)
-        luma, chroma = self._denoiser.clean(
-            planes,
-            survey,
-            noise,
-            light=scene.light,
-            elapsed=steady.elapsed,
-            afresh=afresh,
-            amount=engaged * given.denoise,
+            controls = Controls(strength, given.max_gain, given.contrast, given.saturation)
+            plan, engaged = self._choose(scene.levels, shadows, controls)
+            plan = plan._replace(curve=ToneCurve(scene.steadying**engaged, *plan.curve[1:]))
+        # In large night video the finest colour is only noise.
+        level = 2 if min(planes.shape) >= _LARGE and engaged == 1 and not scene.afresh else 1
+        finest, stacks = self._denoiser.clean(
+            planes, survey, scene, noise, self.steady.elapsed, engaged * given.denoise, level
         )
         lit = out if isinstance(out, Yuv) else ops.device.picture_like(planes)
-        large = min(planes.shape) >= _LARGE
-        coarse = int(large and engaged == 1 and not afresh)
-        # The small levels are too small to split between threads, so luma and chroma get one each.
-        ops.device.together(
-            lambda: self._raise_contrast(luma, 2 if large else 1, contrast, plan.gain),
-            lambda: chroma[coarse],
-        )
-        if afresh:  # with no past, as in a still, there is only space to average over
-            luma.smooth_again(self._tuning.second_reach)
-            ops.relight.luma(luma[0], plan, lit)
-        else:
-            ops.relight.smooth_luma(luma.smoothing(0), plan, lit)
-        ops.relight.chroma(chroma[coarse], luma[1 + coarse], plan, lit)
+        colour = ops.relight.colour(stacks[0], stacks[-1], len(stacks) - 1, plan, lit)
+        ops.relight.write(finest, colour, level, plan, lit)
         if isinstance(picture, Rgb) and isinstance(out, Rgb):
             ops.ycc.join(picture, planes, lit, 1 - engaged, out)
-
-    def _raise_contrast(self, luma: Pyramid, index: int, amount: float, gain: float) -> None:
-        if not amount:
-            return
-        relight = self.ops.relight
-        level = max(round(math.log2(min(luma[index].shape[1:]) / _LIGHT_SIZE)), 1)
-        light = relight.illumination(luma[index + level])
-        luma[index] = relight.contrast(luma[index], light, level, amount, gain)

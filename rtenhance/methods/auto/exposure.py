@@ -1,31 +1,78 @@
-"""From a scene's levels and noise to the curve that lights it. Levels are in codes out of 255."""
+"""From a scene's levels to its lighting. Levels are in codes out of 255."""
 
 import math
+from typing import NamedTuple
 
-import numpy as np
-
-from rtenhance.methods.auto.scene import Scene
-from rtenhance.methods.auto.tuning import Tuning
-from rtenhance.ops.relight import Lighting, curve
+from rtenhance.methods.auto.scene import Levels
+from rtenhance.methods.auto.shadows import Shadows
+from rtenhance.ops.relight import LEAK, TOE, BlackLevel, Colour, Lighting, LocalContrast, ToneCurve
 
 # Enhancement fades out between these mean levels, so that it can stay on all day.
-_DUSK, _DAY = 55.0, 102.0
-# The most gain for a picture whose grain carries detail, and for one that a codec has flattened.
-_GRAIN_GAIN, _CODEC_GAIN = 40.0, 11.0
-# The brightest that true black may become; and any shadow, where a codec has flattened it.
-_GRAIN_BLACK, _CODEC_BLACK, _CODEC_SHADOWS = 26.0, 16.0, 32.0
-# Cameras crush their blacks, which exaggerates dark colours; this many codes undo it. A fit to
-# PSNR would take more, and drain the colour.
-_GRAIN_PEDESTAL, _CODEC_PEDESTAL = 8.0, 5.0
-# The odds that the mean is given in an unevenly lit scene, whose curve is a plain one.
-_UNEVEN_ODDS = 0.7
-# The share of the untouched picture in a scene with lit patches.
-_STRAIGHT = 0.36
-# The share of an overall tint that is taken away, and the most: a red wall stays red.
-_CAST_SHARE, _MOST_CAST = 0.45, 0.08
-# The shares of the shadows' level that may be left above the black point.
-_SHARES = np.linspace(0.15, 1, 24)
-_PLAIN_TOE, _PLAIN_TOE_RATIO = 0.08, 4.0
+_DUSK, _DAY = 34.0, 102.0
+# The gain is halfway between the two that would bring the mean and the highlights to these levels,
+_MEAN, _HIGHLIGHTS = 118.0, 194.0
+# and then more, if the result's mean would be under this.
+_LEAST_MEAN, _LEAST_UNEVEN_MEAN = 101.0, 88.0
+# A picture that lies mostly on the camera's black gets this share of those levels.
+_CRUSHED_SHARE, _LIT_SHARE = 0.5, 0.94
+_EMPTY_MEAN = 24.0  # the most for a picture of noise alone
+_MOST_GAIN, _MOST_SHADOW_GAIN = 8.5, 72.0
+# The brightest that shadows may become: as a rule, beside lit areas, and in a crushed picture.
+_SHADOWS, _UNEVEN_SHADOWS, _CRUSHED_SHADOWS = 50.0, 36.0, 22.0
+# The knee softens, and its ceiling falls, as the gain takes the brightest areas this far past white.
+_EVEN, _UNEVEN, _CEILING, _UNEVEN_CEILING = 1.25, 2.0, 0.86, 0.68
+# So it does, in part, where those areas are this bright to begin with, and lamps are in view.
+_UNLIT, _LIT, _MOST_BY_LIT = 45.0, 85.0, 0.6
+_NO_LAMPS, _LAMPS = 150.0, 220.0
+_COLOUR_TOE, _COLOUR_FADE, _PROTECTION = 0.09, 1.2, 0.6
+_FLATTENED_CONTRAST, _CONTRAST = 1.1, 0.1
+
+
+class Controls(NamedTuple):
+    strength: float
+    max_gain: float
+    contrast: float
+    saturation: float
+
+
+class _Character(NamedTuple):
+    """What kind of scene it is."""
+
+    weakest: float  # the shadows' darkest channel, as a share of their luma
+    crushed: float  # 1 where half of it is hardly above its shadows, so more gain shows only noise
+    piled: float  # the same, where a third of it is
+    uneven: float  # 1 where it has lit areas that the gain would wash out
+
+
+class _Exposure:
+    """What a gain does to a scene."""
+
+    def __init__(self, levels: Levels, character: _Character, gain: float, most: float) -> None:
+        weakest, _, piled, self.uneven = character
+        # The darkest levels are multiplied by the cube of the gain, or by `most`.
+        self.gain, self.toe = gain, TOE * max(1 / gain, gain * gain / most)
+        self.ceiling = _between(_CEILING, _UNEVEN_CEILING, self.uneven)
+        allowed = _between(_SHADOWS, _UNEVEN_SHADOWS, self.uneven)
+        allowed = _light(_between(allowed, _CRUSHED_SHADOWS, piled), self.toe) / gain**2
+        darkest = _light(levels.shadows * weakest)
+        # An evenly lit wall has no shadows.
+        has_shadows = 1 - _ramp(levels.shadows / (levels.highlights + 1), 0.45, 0.75)
+        self.black = has_shadows * min(max(darkest - allowed, 0), 0.92 * darkest)
+
+    def gained(self, level: float) -> float:
+        """A level after the gain alone, where white is 1."""
+        light = _light(level)
+        light = max(light - self.black, LEAK * light)
+        return math.sqrt(self.toe**2 + self.gain**2 * light) - self.toe
+
+    def shown(self, level: float) -> float:
+        """About what the knee leaves of that, in codes."""
+        lift, room = max(255 * self.gained(level) - level, 0), self.ceiling * (255 - level)
+        return level + lift * room / (max(lift, room) + self.uneven * min(lift, room) + 1e-6)
+
+    def gain_for(self, level: float, wanted: float) -> float:
+        light = _light(level)
+        return math.sqrt(_light(wanted, self.toe) / (max(light - self.black, LEAK * light) + 1e-9))
 
 
 def _ramp(value: float, low: float, high: float) -> float:
@@ -37,79 +84,69 @@ def _between(start: float, end: float, share: float) -> float:
     return start + (end - start) * share
 
 
-def _signal(scene: Scene) -> float:
-    """Behind a lens cap there is neither contrast nor level: only noise, which stays black."""
-    return max(scene.highlights - min(scene.shadows, 6), 0)
+def _light(level: float, toe: float = TOE) -> float:
+    return level / 255 * (level / 255 + 2 * toe)
 
 
-def is_day(scene: Scene) -> bool:
-    return scene.mean >= _DAY
+def is_day(levels: Levels) -> bool:
+    return levels.mean >= _DAY
 
 
-def choose_gain(scene: Scene, grain: float, strength: float, most: float, tuning: Tuning) -> float:
-    """The gain that brings the scene's key to the target, as far as the signal holds."""
-    key = scene.mean + 1
-    wanted = _between(tuning.odds, _UNEVEN_ODDS, _unevenness(scene)) * max(255 - key, 1) / key
+def _meter(levels: Levels, shadows: Shadows) -> tuple[float, _Character]:
+    """The gain that the scene calls for, and its character."""
 
-    holds = 1.5 + (_signal(scene) / 1.8) ** 2
-    gain = max(min(wanted, holds, _between(_CODEC_GAIN, _GRAIN_GAIN, grain)), 1)
-    night = 1 - _ramp(scene.mean, _DUSK, _DAY)
-    gain = gain**strength if strength <= 1 else gain * 2 ** (strength - 1)
-    return float(min(gain**night, most))
+    def exposed(gain: float) -> _Exposure:
+        return _Exposure(levels, character, min(max(gain, 1), _MOST_GAIN), _MOST_SHADOW_GAIN)
 
-
-def engagement(gain: float) -> float:
-    """From 0 at no gain to 1 at one stop: how far denoising and the rest are called for."""
-    return _ramp(math.log2(gain), -1, 1) * 2 - 1
-
-
-def _lit_patches(scene: Scene) -> float:
-    """1 where part of the scene is already bright, and one steep curve would wash it out."""
-    return _ramp(scene.brightest, 60, 190)
-
-
-def _unevenness(scene: Scene) -> float:
-    """1 where highlights are far above the mean, and an S would wash them out."""
-    spread = _ramp(math.log2((scene.highlights + 1) / (scene.mean + 1)), 1.6, 2.6)
-    return max(spread, _lit_patches(scene))
-
-
-def choose_contrast(scene: Scene, grain: float, tuning: Tuning) -> float:
-    return _between(_between(0.6, tuning.contrast, grain), 0.9, _lit_patches(scene))
-
-
-def choose_lighting(
-    scene: Scene, grain: float, gain: float, saturation: float, tuning: Tuning
-) -> Lighting:
-    engaged = engagement(gain)
-    straight = _STRAIGHT * engaged * _lit_patches(scene)
-    gain /= 1 - straight
-    # A steep toe would show every step of a codec, and without it an S would bury the shadows.
-    shaped = grain * (1 - _unevenness(scene)) * _ramp(_signal(scene), 2, 9)
-    cast = scene.cast * engaged * min(_CAST_SHARE, _MOST_CAST / (math.hypot(*scene.cast) + 1e-9))
-    plan = Lighting(
-        gain=gain,
-        bend=tuning.bend * shaped * engaged,
-        toe_gain=gain * _between(_PLAIN_TOE_RATIO, tuning.toe_ratio, shaped) ** engaged,
-        toe=_between(_PLAIN_TOE, tuning.toe, shaped),
-        straight=straight,
-        saturation=_between(1, saturation, engaged),
-        pedestal=engaged * _between(_CODEC_PEDESTAL, _GRAIN_PEDESTAL, grain) / 255,
-        coring=engaged * _between(1.9, 0.3, grain) / 255,
-        grey_below=engaged * _between(15, 1, grain) / 255,
-        shadow_below=engaged * _between(70, 20, grain) / 255,
-        cast_u=float(cast[0]),
-        cast_v=float(cast[1]),
+    above = levels.median - levels.shadows
+    spread = above / (levels.mean - levels.shadows + 1)
+    crushed = (1 - _ramp(spread, 0.14, 0.26)) * (1 - _ramp(above, 1.2, 3))
+    piled = 1 - _ramp(
+        (levels.dim - levels.shadows) / (levels.mean - levels.shadows + 1), 0.03, 0.15
     )
-    black = engaged * _black_point(scene, grain, plan, tuning)
-    return plan._replace(scale=scene.steadying**engaged / (1 - black), black=black / (1 - black))
+    character = _Character(shadows.weakest, crushed, piled, crushed)
+    lit = _ramp(levels.brightest, _UNLIT, _LIT) * _ramp(levels.lamps, _NO_LAMPS, _LAMPS)
+    share, trial = _between(_between(1, _LIT_SHARE, lit), _CRUSHED_SHARE, crushed), exposed(4.0)
+    for _ in range(3):  # the toe and the black level depend on the gain in their turn
+        for_mean = trial.gain_for(levels.mean, share * _MEAN)
+        trial = exposed((for_mean * trial.gain_for(levels.highlights, share * _HIGHLIGHTS)) ** 0.5)
+    washed_out = _ramp(trial.gained(levels.brightest), _EVEN, _UNEVEN)
+    uneven = max(washed_out, _MOST_BY_LIT * lit, crushed)
+    character = character._replace(uneven=uneven)
+    trial, least = exposed(trial.gain), share * _between(_LEAST_MEAN, _LEAST_UNEVEN_MEAN, uneven)
+    least *= 1 - trial.black / (_light(levels.mean) + 1e-9) / 2  # a veil is not given back
+    for _ in range(2):
+        mean = sum(map(trial.shown, levels.fifths)) / len(levels.fifths)
+        trial = exposed(trial.gain * min(max(least / (mean + 1e-6), 1), 1.3))
+    # Behind a lens cap there is no contrast but that of noise.
+    signal = _ramp(levels.brightest - levels.darkest - 5 * shadows.unrest, 1, 5)
+    empty = max(min(1.6, _EMPTY_MEAN / (levels.mean + 1e-6)), 1) ** 0.4
+    return empty * (trial.gain / empty) ** signal, character
 
 
-def _black_point(scene: Scene, grain: float, plan: Lighting, tuning: Tuning) -> float:
-    """What to take away so that shadows stay dark. An evenly lit wall has no shadows."""
-    depth = scene.shadows / (scene.highlights + 1)
-    flattened = _between(_CODEC_BLACK, _CODEC_SHADOWS, _ramp(depth, 0, 0.2))
-    brightest = _between(flattened, _GRAIN_BLACK + tuning.shadow_slope * depth, grain) / 255
-    levels = _SHARES * scene.shadows / 255
-    allowed = float(np.interp(brightest, curve(levels, plan), levels))
-    return (1 - _ramp(depth, 0.45, 0.75)) * (scene.shadows / 255 - allowed)
+def choose(levels: Levels, shadows: Shadows, controls: Controls) -> tuple[Lighting, float]:
+    """The lighting, and how far it calls for denoising: from 0 at no gain to 1 at one stop."""
+    strength, max_gain, contrast, saturation = controls
+    (wanted, character), beyond = _meter(levels, shadows), 2 ** max(strength - 1, 0)
+    gain = beyond * wanted ** min(strength, 1)
+    gain = min(gain ** (1 - _ramp(levels.mean, _DUSK, _DAY)), max_gain)
+    engaged = 2 * _ramp(2 * math.log2(gain), -1, 1) - 1
+    most = min(_MOST_SHADOW_GAIN * beyond**2, max_gain)
+    chosen = _Exposure(levels, character, gain, most)
+    fade = _COLOUR_FADE + character.crushed * min(levels.median, 3)
+    lighting = Lighting(
+        BlackLevel(engaged * chosen.black, engaged * shadows.u, engaged * shadows.v),
+        ToneCurve(1.0, gain, chosen.toe, chosen.ceiling, chosen.uneven),
+        LocalContrast(
+            min(contrast, 1.2) * _FLATTENED_CONTRAST,
+            contrast**2 * engaged * _CONTRAST,
+            chosen.shown(levels.median) / 255,
+        ),
+        Colour(
+            _between(1.0, saturation, engaged),
+            engaged * _COLOUR_TOE,
+            engaged * fade / 255,
+            engaged * _PROTECTION,
+        ),
+    )
+    return lighting, engaged

@@ -1,13 +1,10 @@
 """How much noise a stream has, and how it depends on level."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from rtenhance.media.frame import Yuv
-from rtenhance.methods.steady.normaliser import Normaliser
-from rtenhance.ops import Ops
+Patches = tuple[np.ndarray, np.ndarray]  # from `survey.patches`
 
 _REFERENCE_LEVEL = 20.0
 # Variance is proportional to level + knee: from photon noise alone to the same at every level.
@@ -16,9 +13,10 @@ _BINS = 4
 # Texture only adds to a patch's energy, so we read its lower quartile. For noise alone that is
 # this share of the variance (the quartile of χ²/n), by the number n of values in the energy.
 _QUARTILE = {4: 0.481, 6: 0.576, 8: 0.634, 10: 0.674, 16: 0.745, 64: 0.875}
-_REFRESH_FRAMES = 20
-# The deviation, in codes, of the darker half of a picture with no grain, and with enough.
-_FLAT, _GRAINY = 0.33, 0.62
+# A codec's error, as a variance in codes²: that of rounding and of dropped detail, at 8 bits and at
+# more; and what is added for each code² by which the steps between its blocks exceed those within.
+_ROUNDING, _DEEP_ROUNDING, _BLOCKING = 0.55, 0.15, 0.5
+_LARGEST_STEP = 3.0  # a step of more codes is taken for an edge
 
 
 class Noise(NamedTuple):
@@ -35,7 +33,7 @@ class Noise(NamedTuple):
     pixel: float  # of a luma pixel, over time
     luma_cell: float  # of 4 x 4 blocks, over time
     chroma_cell: float
-    grain: float  # 1 where noise carries detail finer than a code; 0 where a codec flattened both
+    codec: float  # what compression adds to a pixel, at any level
 
 
 def _haar(patches: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -80,10 +78,19 @@ def _knee(levels: np.ndarray, energies: np.ndarray) -> float:
     return float(_KNEES[np.argmin(misfit + 2e-4 * np.log(_KNEES / 12) ** 2)])
 
 
-def estimate(
-    luma: np.ndarray, chroma: np.ndarray, earlier: tuple[np.ndarray, np.ndarray] | None, span: float
-) -> Noise:
+def _blocking(luma: np.ndarray) -> float:
+    """By how much the squared step across a patch's middle exceeds the others, in flat patches."""
+    steps = np.diff(luma, axis=0), np.diff(luma, axis=1).swapaxes(0, 1)
+    squares = np.minimum(np.square(steps), _LARGEST_STEP**2).mean(axis=(0, 2))
+    middle = squares[len(squares) // 2]
+    others = (squares.sum(axis=0) - middle) / (len(squares) - 1)
+    flat = others <= np.partition(others, len(others) * 3 // 4)[len(others) * 3 // 4]
+    return max(float((middle - others)[flat].mean()), 0.0)
+
+
+def estimate(patches: Patches, earlier: Patches | None, span: float, deep: bool) -> Noise:
     """Noise from patches, and from the same patches of the previous frame if there was one."""
+    luma, chroma = patches
     levels = luma.mean(axis=(0, 1))
     order = np.argsort(levels)
     # Crushed blacks, black bars and clipped whites have lost their noise.
@@ -110,31 +117,5 @@ def estimate(
     coarse = min(coarse, 12 * fine + 0.3)
     luma_cell = min(max(over_time[1], fine), 2.5 * coarse)
     chroma_cell = min(max(over_time[2], colour), 4 * colour + coarse)
-    darker = table[0, : max(len(levels) // 2, 1)]
-    grain = min(max((math.sqrt(_quartile(darker)) - _FLAT) / (_GRAINY - _FLAT), 0.0), 1.0)
-    return Noise(knee * slope, slope, fine, coarse, colour, pixel, luma_cell, chroma_cell, grain)
-
-
-class NoiseMeter:
-    """Measures now and then, as noise changes slowly, and at once after a cut."""
-
-    def __init__(self, ops: Ops, steady: Normaliser) -> None:
-        self._ops = ops
-        self._steady = steady
-        self._frames = 0
-        self._earlier: tuple[np.ndarray, np.ndarray] | None = None
-
-    def measure(self, picture: Yuv, light: float, afresh: bool) -> Noise:
-        """`light` is this frame's brightness over the previous one's."""
-        self._frames = 0 if afresh else self._frames + 1
-        if afresh or self._frames % _REFRESH_FRAMES == 1:
-            luma, chroma = self._ops.survey.patches(picture)
-            earlier = None
-            if not afresh and self._earlier is not None:
-                earlier = self._earlier[0] * light, self._earlier[1] * light
-            self._latest = np.array(estimate(luma, chroma, earlier, picture.luma_span))
-            self._earlier = luma, chroma
-        elif self._frames % _REFRESH_FRAMES == 0:
-            self._earlier = self._ops.survey.patches(picture)
-        seconds = 0.0 if self._frames < 2 else 0.7
-        return Noise(*self._steady.follow("noise", self._latest, seconds).tolist())
+    codec = (_DEEP_ROUNDING if deep else _ROUNDING) + _BLOCKING * _blocking(luma[..., usable])
+    return Noise(knee * slope, slope, fine, coarse, colour, pixel, luma_cell, chroma_cell, codec)

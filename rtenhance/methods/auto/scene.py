@@ -5,33 +5,50 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rtenhance.methods.auto.shadows import DARKEST
 from rtenhance.methods.steady.normaliser import Normaliser, median
+from rtenhance.ops.picture import THUMBNAIL
 from rtenhance.ops.survey import TILES, Survey
 
 # A tile with a pixel this bright holds a lamp or a burnt-in clock, which must not set the gain,
 _BLOWN = 0.75
-# unless such tiles are this common: then they are the scene. A pair for each of its levels.
-_FEW_BLOWN, _MANY_BLOWN = np.array([[0.12, 0.12, 0.12, 0.05], [0.35, 0.35, 0.35, 0.1]])
+# unless such tiles are this common: then they are the scene.
+_FEW_BLOWN, _MANY_BLOWN = 0.12, 0.35
 # Flicker is what the light does faster than this, in seconds, and by less than this, in stops.
 _FLICKER_SECONDS, _FLICKER_STOPS = 1.2, 0.4
 # Levels follow what enters the scene with this time constant, and by at most so many stops in a
 # second and in a frame, which keeps a step of the background under one code.
-_LEVEL_SECONDS, _STOPS_A_SECOND, _STOPS_A_FRAME = 1.0, 0.33, 0.011
-# A smaller change of light waits for up to this many frames to add up, which saves work.
+_LEVEL_SECONDS, _STOPS_A_SECOND, _STOPS_A_FRAME = 1.0, 0.3, 0.009
+# A smaller change of light waits for up to this many frames to add up, so that noise is no change.
 _UNSEEN, _MOST_WAIT = 0.002, 15
-_CAST_SECONDS, _TINT_LEVEL = 3.0, 20
-_RANKS = np.array([0.05, 0.97])
+_UNSEEN_STOPS = 0.006  # and so does a smaller change in the levels, which saves work
+_RANKS = np.array([0.005, DARKEST, 0.1, 0.3, 0.5, 0.7, 0.9, 0.995])
 _FLOOR = 0.5  # codes added before a logarithm
+_CELLS = np.eye(THUMBNAIL, dtype=np.float32).repeat(TILES // THUMBNAIL, axis=0) * THUMBNAIL / TILES
+
+
+class Levels(NamedTuple):
+    """Those of tiles, in codes out of 255, with the flicker taken out."""
+
+    darkest: float
+    shadows: float
+    dark: float
+    dim: float
+    median: float
+    bright: float
+    highlights: float
+    brightest: float
+    mean: float
+    lamps: float  # the level that one tile in a hundred reaches, blown or not
+
+    @property
+    def fifths(self) -> tuple[float, ...]:
+        """The middle of each fifth of the picture."""
+        return self.dark, self.dim, self.median, self.bright, self.highlights
 
 
 class Scene(NamedTuple):
-    """Levels are in codes out of 255, with the flicker taken out."""
-
-    shadows: float  # the middle of the darkest tenth
-    highlights: float
-    mean: float
-    brightest: float  # of the lit patches, if they are too large to be a lamp or a clock
-    cast: np.ndarray  # mean U and V, over mean luma
+    levels: Levels  # the same object for as long as no change in them could be seen
     light: float  # this frame's brightness over the previous one's
     steadying: float  # the factor that takes the flicker out of this frame
     afresh: bool  # nothing of the earlier frames applies
@@ -39,20 +56,17 @@ class Scene(NamedTuple):
 
 def thumbnail(survey: Survey, span: float) -> np.ndarray:
     """The normaliser's small picture, made from the survey to save a pass."""
-    thirds = survey.means[::3] + survey.means[1::3] + survey.means[2::3]
-    return np.asarray(
-        np.maximum(thirds[:, ::3] + thirds[:, 1::3] + thirds[:, 2::3], 0) / (9 * span)
-    )
+    return np.asarray(np.maximum(_CELLS.T @ survey.means @ _CELLS, 0) * (1 / span))
 
 
 def _common_ratio(now: np.ndarray, before: np.ndarray) -> float:
     """The factor by which most of the picture changed; what moved is left out."""
-    if len(now) < TILES:
+    if len(now) < THUMBNAIL:
         return 1.0
     ratios = now / before
     gaps = np.abs(ratios - median(ratios))
-    agreeing = (gaps <= 5 * median(gaps) + 0.005).astype(np.float32)
-    return float(now @ agreeing) / float(before @ agreeing)
+    agreeing = gaps <= 5 * median(gaps) + 0.005
+    return float(now.dot(agreeing)) / float(before.dot(agreeing))
 
 
 class LightMeter:
@@ -62,22 +76,11 @@ class LightMeter:
         self._waited = 0
         self._colour = 0.0
         self._stops = 0.0  # the light, summed over its changes
+        self._level_stops = np.array(math.inf)
 
     def measure(self, survey: Survey, span: float) -> Scene:
         steady = self._steady
-        means = np.maximum(survey.means.ravel(), 0) * np.float32(255 / span)
-        blown = survey.peaks.ravel() > _BLOWN * span
-
-        # Where a codec has crushed the picture, or a lamp has clipped it, flicker does not show.
-        telling = np.where(blown | (means < 3), np.float32(0), means)
-        light = 1.0
-        if self._before is not None and steady.change < 1:
-            both = telling * self._before > 0
-            light = _common_ratio(telling[both], self._before[both])
-        if abs(light - 1) < _UNSEEN and steady.change < 1 and self._waited < _MOST_WAIT:
-            light, self._waited = 1.0, self._waited + 1
-        else:
-            self._before, self._waited = telling, 0
+        light = self._change_of_light(steady.thumbnail.ravel())
         self._stops += math.log2(light)
         lag = steady.follow("light", self._stops, _FLICKER_SECONDS) - self._stops
         if abs(lag) > _FLICKER_STOPS:
@@ -86,36 +89,46 @@ class LightMeter:
 
         # Followed apart from the light, so that a dimmer acts at once while a van acts slowly.
         stops = steady.measure(
-            "levels", lambda: np.log2(_levels(means, blown) + _FLOOR) - self._stops
+            "levels", lambda: np.log2(_levels(survey, span) + _FLOOR) - self._stops
         )
         rate = min(_STOPS_A_SECOND, _STOPS_A_FRAME / steady.elapsed)
-        stops = steady.follow("levels", stops, _LEVEL_SECONDS, rate) + (self._stops + lag)
-        shadows, highlights, mean, brightest = np.maximum(2**stops - _FLOOR, 0).tolist()
+        stops = steady.follow("levels", stops, _LEVEL_SECONDS, rate)
+        stops = stops + (self._stops + lag)
+        if np.abs(stops - self._level_stops).max() > _UNSEEN_STOPS:
+            self._level_stops = stops
+            self._levels = Levels._make(np.maximum(2**stops - _FLOOR, 0).tolist())
 
-        tint = steady.measure("cast", lambda: _tint(survey.chroma, means, telling))
-        cast = steady.follow("cast", tint, _CAST_SECONDS)
         colour, before = float(np.abs(survey.chroma).sum()) / survey.chroma.size, self._colour
         self._colour = colour
         infrared_switched = max(colour, before) > 2.5 * min(colour, before) + 0.3
-        afresh = steady.change >= 1 or infrared_switched
-        return Scene(shadows, highlights, mean, brightest, cast, light, 2**lag, afresh)
+        return Scene(self._levels, light, 2**lag, steady.change >= 1 or infrared_switched)
+
+    def _change_of_light(self, cells: np.ndarray) -> float:
+        light, is_cut = 1.0, self._steady.change >= 1
+        if self._before is not None and not is_cut:
+            # Flicker does not show where the picture is crushed or clipped.
+            telling = np.abs(np.minimum(cells, self._before) - _BLOWN / 2) < _BLOWN / 2 - 3 / 255
+            light = _common_ratio(cells[telling], self._before[telling])
+        if abs(light - 1) < _UNSEEN and not is_cut and self._waited < _MOST_WAIT:
+            self._waited += 1
+            return 1.0
+        self._before, self._waited = cells, 0
+        return light
 
 
-def _tint(chroma: np.ndarray, means: np.ndarray, telling: np.ndarray) -> np.ndarray:
-    """Near black, chroma is mostly rounding, so brighter tiles count for more."""
-    weights = np.minimum(telling, _TINT_LEVEL)
-    return np.asarray(chroma.reshape(2, -1) @ weights / (means @ weights + means.size))
-
-
-def _levels(means: np.ndarray, blown: np.ndarray) -> np.ndarray:
-    """The four levels of `Scene`, from the tiles that count."""
+def _levels(survey: Survey, span: float) -> np.ndarray:
+    """The fields of `Levels`, from the tiles that count."""
 
     def of(tiles: np.ndarray) -> np.ndarray:
-        shadows, highlights = np.sort(tiles)[(_RANKS * len(tiles)).astype(int)]
-        return np.array([shadows, highlights, tiles.sum() / len(tiles), highlights], np.float64)
+        ranked = np.sort(tiles)[(_RANKS * len(tiles)).astype(int)]
+        return np.array([*ranked.tolist(), tiles.sum() / len(tiles)])
 
+    means = np.maximum(survey.means.ravel(), 0) * np.float32(255 / span)
+    blown = survey.peaks.ravel() > _BLOWN * span
     share = np.count_nonzero(blown) / blown.size
-    if share in (0, 1):
-        return of(means)
-    counted = ((share - _FEW_BLOWN) / (_MANY_BLOWN - _FEW_BLOWN)).clip(0, 1)
-    return np.asarray(counted * of(means) + (1 - counted) * of(means[~blown]))
+    counted = min(max((share - _FEW_BLOWN) / (_MANY_BLOWN - _FEW_BLOWN), 0), 1)
+    levels = of(means[~blown] if share and counted < 1 else means)
+    if 0 < counted < 1:
+        levels += counted * (of(means) - levels)
+    peaks, rank = survey.peaks.ravel(), int(0.99 * blown.size)
+    return np.append(levels, max(np.partition(peaks, rank)[rank] * 255 / span, 0))

@@ -59,7 +59,7 @@ class Normaliser:
         self.age = 0.0  # seconds since the first frame; always 0 for stills
         self._frames = 0
         self._motion_weight = 1.0  # the share of its gap that adaptive smoothing may close at once
-        self._brightness = 0.0
+        self.thumbnail = np.zeros(1)  # of the present frame
         self._recent_stops = np.zeros(0)
         self._measurements: dict[str, tuple[int, float, Any]] = {}
         self._time: float | None = None
@@ -88,7 +88,7 @@ class Normaliser:
         else:
             self._recent_stops = stops
         self._stops = stops
-        self._brightness = float(thumbnail.sum()) / thumbnail.size
+        self.thumbnail = thumbnail
 
     def measure(self, name: str, take: Callable[[], Measurement]) -> Measurement:
         """`take()`, or its last result while that is fresh and the scene is the same.
@@ -161,7 +161,8 @@ class Normaliser:
         low = self.follow_adaptive(
             f"{name} black", low, _RANGE_SECONDS, _BLACK_SPANS_A_SECOND * span
         )
-        return low, low + 1 / self.limit_gain(f"{name} gain", 1 / span, self._brightness - low)
+        mean = float(self.thumbnail.sum()) / self.thumbnail.size
+        return low, low + 1 / self.limit_gain(f"{name} gain", 1 / span, mean - low)
 
     def limit_gain(self, name: str, gain: float, mean: float) -> float:
         """`gain`, held so that its change moves a frame of this `mean` by no visible step."""

@@ -50,13 +50,15 @@ class LiveEnhancer(Enhancer):
         super().reset()
         self._brightener: Brightener | None = None
 
-    def process(self, frame: Any, time: float | None = None) -> Any:
+    def process(
+        self, frame: Any, time: float | None = None, *, _deep: av.VideoFrame | None = None
+    ) -> Any:
         if not self.live or time is None:
-            return super().process(frame, time)
+            return super().process(frame, time, _deep=_deep)
         self._check(frame)
         if self.compiling:
             return self._brightened(frame, time)
-        enhanced = super().process(frame, time)
+        enhanced = super().process(frame, time, _deep=_deep)
         share = (monotonic() - self._compiled_at) / FADE_SECONDS
         if self._brightener is None or share >= 1:
             self._brightener = None
