@@ -29,6 +29,16 @@ def pytest_xdist_auto_num_workers(config):
     return min(usable_cores() + 1, 6)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtestloop(session):
+    """While the workers start, compile what the live tests use, so that none has to wait for it."""
+    if session.config.pluginmanager.has_plugin("dsession"):
+        from rtenhance.pipeline.first_start.compiler import compile_here
+
+        compile_here({"method": "auto"}, (1280, 720))
+        compile_here({"method": "gamma"})
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("gpu") and not (hardware.driver_version() and find_spec("cupy")):
         pytest.skip("needs an NVIDIA card and CuPy")

@@ -12,6 +12,7 @@ from tests.support.harness import GPU_BACKENDS, enhancer_on, open_for_test
 LIGHTS = (1.0, 1.0, 1.05, 1.1, 1.15, 2.5, 2.5)
 # Their blurs are far wider than these pictures, which makes them slow to emulate.
 RETINEX = ("msr", "msrcr")
+SIZES = {"auto": (107, 75), "msr": (107, 19), "msrcr": (107, 19)}
 NARROW = {"near": 3, "middle": 8, "far": 15}
 
 pytestmark = pytest.mark.parametrize("method", methods.names())
@@ -25,7 +26,7 @@ def test_method_agrees_with_the_cpu(method, backend, make):
     for seed, light in enumerate(LIGHTS[:2] if method in RETINEX else LIGHTS):
         if backend == "emulated":
             ops.device.cupy.reverse = seed % 2 == 1
-        picture = make(107, 19 if method in RETINEX else 75, seed, light)
+        picture = make(*SIZES.get(method, (75, 43)), seed, light)
         difference = levels(ours.process(picture)) - levels(on_cpu.process(picture))
         assert np.abs(difference).mean() <= AGREEMENT, f"frame {seed}"
     assert ours.backend == ops.name
