@@ -37,7 +37,7 @@ def script(bash):
 @pytest.mark.parametrize(
     ("words", "offered"),
     [
-        (["d"], "demo doctor"),
+        (["d"], "demo discover doctor"),
         (["--version", "m"], "methods"),
         (["run", "--str"], "--strength"),
         (["run", "0", "-m", "f"], "fdrclcp fusion"),

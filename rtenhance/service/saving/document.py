@@ -35,7 +35,8 @@ class _AllText(VersionedResolver):
 
 class Document:
     def __init__(self, text: str) -> None:
-        self._comments = Comments(text)
+        # PyYAML takes a tab after a key, and ruamel.yaml does not.
+        self._comments = Comments(re.sub(r"(?m)^( *[\w.-]+: *)\t[ \t]*", r"\1 ", text))
         self._yaml = _styled_like(self._comments.bare)
         try:
             with warnings.catch_warnings(action="ignore"):  # they quote the file
@@ -48,6 +49,8 @@ class Document:
             if node.anchor.value:
                 node.anchor.always_dump = True
         self._cameras = self._root[_spelling(self._root, "cameras")]
+        if _MERGE in self._cameras:
+            raise Conflict("`cameras` merges another mapping, so the file must be changed by hand")
         if not self._cameras:
             self._cameras.fa.set_block_style()
 

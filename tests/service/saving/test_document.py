@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rtenhance.service import config
-from rtenhance.service.saving.config_file import as_text
+from rtenhance.service.saving.config_file import Conflict, as_text
 from rtenhance.service.saving.document import Document
 from rtenhance.service.settings import CameraSettings, Tuning
 from tests.service.test_format1 import FORMAT1
@@ -92,3 +92,9 @@ def test_any_edits_read_back_and_keep_every_comment_line(edits):
     assert as_text(cameras(text)) == as_text(expected)
     assert set(re.findall(r"(?m)^ *#.*", TEXT)) <= set(text.splitlines())
     assert "${FORMAT1_PASSWORD:-0123}" in text
+
+
+def test_document_takes_a_tab_after_a_key_and_refuses_merged_cameras():
+    assert cameras(retuned("cameras:\n  a:\tdemo\n", "a", strength=0.5))["a"].strength == 0.5
+    with pytest.raises(Conflict, match="by hand"):
+        Document("cameras:\n  <<: {a: demo}\n")
