@@ -10,7 +10,7 @@ import numpy as np
 from rtenhance import Enhancer
 from rtenhance.demo.camera import NightScene
 from rtenhance.evaluation import drawing
-from rtenhance.evaluation.drawing import AMBER, BLUE, INK, write
+from rtenhance.evaluation.drawing import BLUE, INK, write
 
 DOCS = Path(__file__).parents[1] / "docs"
 SHOWN = 108  # the car and the walker are both in view
@@ -29,17 +29,15 @@ def before_and_after():
 
 def speed_plot(figures):
     methods = [figure for figure in figures if figure["unit"] == "CLAHEs"]
-    left, unit, top, pitch = 150, 110, 84, 44
+    left, unit, top, pitch = 150, 200, 84, 44
     image = drawing.page(900, top + pitch * len(methods) + 12)
     write(image, "Time for a 1080p frame, in units of OpenCV's CLAHE", (24, 36), 22, INK, bold=True)
-    write(image, "Shorter is faster. The mark is the target.", (24, 62), 16)
+    write(image, "Shorter is faster.", (24, 62), 16)
     for row, figure in enumerate(methods):
         y, end = top + row * pitch, left + round(unit * figure["value"])
-        target = left + round(unit * figure["at_most"])
         write(image, figure["what"], (24, y + 21), 18, INK)
         cv2.rectangle(image, (left, y + 2), (end, y + 28), BLUE, cv2.FILLED)
-        cv2.line(image, (target, y - 2), (target, y + 32), AMBER, 2)
-        write(image, f"{figure['value']:.2f}", (max(end, target) + 12, y + 21), 18, INK)
+        write(image, f"{figure['value']:.2f}", (end + 12, y + 21), 18, INK)
     return image
 
 

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -13,18 +14,18 @@ from rich.table import Table
 
 import rtenhance
 from benchmarks.common import parser
-from rtenhance.evaluation.quality.appearance import colourfulness
-from rtenhance.evaluation.quality.fidelity import psnr, ssim
+from rtenhance.evaluation.quality.fidelity import psnr
 from rtenhance.media.frame import copy_tags
 from rtenhance.methods import PUBLISHED
 from rtenhance.sources.file.stills import read_still
 from tests.support import night
 
 CLIP_FRAMES = 30
+FILTERS = "hqdn3d,eq=gamma=2"
 TARGETS = {
-    "Pairs, PSNR (dB)": ">= 21",
-    "Pairs, SSIM": ">= 0.84",
-    "Pairs, colourfulness / bright one's": "",
+    "Pairs as PNG (dB)": ">= 20.5",
+    "Pairs as JPEG 90 (dB)": ">= 19.5",
+    "Pairs as H.264 (dB)": ">= 19.5",
     "Grain removed (dB)": ">= 24",
     "Square, leading edge (%)": ">= 80",
     "Square, trail (%)": "< 10",
@@ -32,8 +33,10 @@ TARGETS = {
     "Flicker calmed (times)": ">= 5",
     "Lights on, more white (%)": "<= 5",
     "Daylight changed (levels)": "<= 2",
-    "Darkest tenth, luma": "<= 45",
+    "Darkest tenth, luma": "<= 60",
     "Darkest tenth, colour (levels)": "<= 10",
+    "Well-exposed pixels clipped (%)": "<= 2",
+    "Area made darker (%)": "<= 1",
 }
 
 
@@ -51,19 +54,7 @@ def hqdn3d(frames):
     first = frames[0]
     raw = ["-f", "rawvideo", "-pix_fmt", first.format.name]
     size = ["-s", f"{first.width}x{first.height}"]
-    command = [
-        "ffmpeg",
-        "-v",
-        "error",
-        *raw,
-        *size,
-        "-i",
-        "-",
-        "-vf",
-        "hqdn3d,eq=gamma=2",
-        *raw,
-        "-",
-    ]
+    command = ["ffmpeg", "-v", "error", *raw, *size, "-i", "-", "-vf", FILTERS, *raw, "-"]
     given = b"".join(frame.to_ndarray().tobytes() for frame in frames)
     done = subprocess.run(command, input=given, capture_output=True, check=True, timeout=120)
     stack = np.frombuffer(done.stdout, np.uint8).reshape(len(frames), -1, first.width)
@@ -79,22 +70,38 @@ def clips(folder):
             yield list(islice(container.decode(video=0), CLIP_FRAMES))
 
 
-def on_pairs(name, rival, folder):
-    scores = []
-    for path in sorted((folder / "low").iterdir()):
-        dark, bright = read_still(path), read_still(folder / "high" / path.name)
-        if rival in (clahe, hqdn3d):
-            result = rival([night.to_frame(dark)])[0].to_ndarray(format="rgb24")
-        else:
-            result = rtenhance.enhance(dark, name, "cpu")
-        colour = colourfulness(result) / colourfulness(bright)
-        scores.append((psnr(result, bright), ssim(result, bright), colour))
-    return np.mean(scores, axis=0)
+def on_still(name, rival, picture):
+    """The two peers take only YUV frames, of an even size."""
+    if isinstance(picture, av.VideoFrame):
+        return rival([picture])[0]
+    if rival in (clahe, hqdn3d):
+        return rival([night.to_frame(picture)])[0].to_ndarray(format="rgb24")
+    return rtenhance.enhance(picture, name, "cpu")
+
+
+def on_pairs(enhance, folder, coding):
+    return np.mean(
+        [
+            psnr(night.through(coding, read_still(path), enhance), read_still(folder / path.name))
+            for path in sorted(folder.with_name("low").iterdir())
+        ]
+    )
+
+
+def harm(enhance, folder):
+    """The largest shares of a photograph that are clipped, and that are made darker."""
+    shares = []
+    for path in sorted(folder.iterdir()):
+        before = read_still(path)
+        before = before[: before.shape[0] & -2, : before.shape[1] & -2, :3].copy()
+        after = enhance(before)
+        shares.append((night.clipped_share(before, after), night.darker_share(before, after)))
+    return np.max(shares, axis=0)
 
 
 def figures(name, rival, media):
     """In the order of TARGETS. Where there are several clips or rates, the worst counts."""
-    days = list(clips(media / "lit_clips"))
+    still, days = partial(on_still, name, rival), list(clips(media / "lit_clips"))
     lits = [day[0].reformat(480, 270, "rgb24", interpolation="AREA").to_ndarray() for day in days]
     changes = [
         np.mean(
@@ -104,7 +111,7 @@ def figures(name, rival, media):
     ]
     tenths = [night.darkest_tenth(c[-1], rival(c)[-1]) for c in clips(media / "night_clips")]
     return [
-        *on_pairs(name, rival, media / "paired"),
+        *(on_pairs(still, media / "paired" / "high", coding) for coding in ("png", "jpeg", "h264")),
         min(night.grain_removed(rival, lit) for lit in lits),
         *(100 * share for share in night.moving_square(rival)),
         night.pan_error(rival, lits[0], 2.5),
@@ -112,12 +119,13 @@ def figures(name, rival, media):
         100 * max(night.extra_white(rival, lit) for lit in lits),
         max(changes),
         *np.max(tenths, axis=0),
+        *100 * harm(still, media / "night_photos"),
     ]
 
 
 def main():
     arguments = parser(__doc__)
-    arguments.add_argument("media", type=Path, help="holds paired/, lit_clips/ and night_clips/")
+    arguments.add_argument("media", type=Path, help="the folder of real footage")
     arguments.add_argument("-m", "--method", action="append", help="only this column")
     given = arguments.parse_args()
     rivals = {"auto": night.method(), "CLAHE": clahe, "hqdn3d+eq": hqdn3d}

@@ -90,10 +90,6 @@ class Device(DeviceOps[Array]):
     def download_all(self, *arrays: Array) -> list[np.ndarray]:
         return [self.download(array) for array in arrays]
 
-    def together(self, *jobs: Callable[[], object]) -> None:
-        for job in jobs:
-            job()
-
     def synchronise(self) -> None:
         """Wait for all work that was started."""
 

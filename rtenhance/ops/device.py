@@ -1,6 +1,5 @@
 """A back end's arrays, and the memory that a method may ask it for."""
 
-from collections.abc import Callable
 from typing import Any, Protocol, Self, TypeAlias, TypeVar
 
 import numpy as np
@@ -48,6 +47,3 @@ class DeviceOps(Protocol[A]):
 
     def download_all(self, *arrays: A) -> list[np.ndarray]:
         """`download` for several arrays, with one wait."""
-
-    def together(self, *jobs: Callable[[], object]) -> None:
-        """Do jobs that share no array, nor any shape of scratch. The CPU does them at once."""

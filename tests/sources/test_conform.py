@@ -7,6 +7,7 @@ from av.video.reformatter import ColorRange
 from PIL import Image, ImageCms
 
 from rtenhance.media.frame import PLANAR_FORMATS, view
+from rtenhance.media.stream import SourceFrame
 from rtenhance.sinks.file.stills import as_array
 from rtenhance.sources.conform import Conformer
 from tests.support import clips
@@ -16,7 +17,8 @@ ORANGE = (200, 100, 30)
 
 def conformed(frames, live=False, aspect=None):
     conformer = Conformer(live)
-    return [out for frame in frames for out in conformer.push(frame, aspect)] + conformer.flush()
+    pushed = [out for frame in frames for out in conformer.push(frame, aspect)]
+    return [SourceFrame(out, 0).image for out in pushed + conformer.flush()]
 
 
 def test_push_hands_back_a_plain_frame_with_its_assumed_tags():

@@ -35,13 +35,6 @@ class CpuDevice(Device):
         run_bands(kernel, rows, bands, arguments)
         return bands
 
-    def together(self, *jobs: Callable[[], object]) -> None:
-        def some(first: int, last: int) -> None:
-            for job in jobs[first:last]:
-                job()
-
-        self.run(some, len(jobs), least=1)
-
 
 def open_device(threads: int | None) -> CpuDevice:
     return CpuDevice(threads)

@@ -19,7 +19,7 @@ _EMPTY_MEAN = 24.0  # the most for a picture of noise alone
 _MOST_GAIN, _MOST_SHADOW_GAIN = 8.5, 72.0
 # The brightest that shadows may become: as a rule, beside lit areas, and in a crushed picture.
 _SHADOWS, _UNEVEN_SHADOWS, _CRUSHED_SHADOWS = 50.0, 36.0, 22.0
-# The knee softens, and its ceiling falls, as the gain takes the brightest areas this far past white.
+# The knee softens, and its ceiling falls, as the gain takes the brightest areas so far past white.
 _EVEN, _UNEVEN, _CEILING, _UNEVEN_CEILING = 1.25, 2.0, 0.86, 0.68
 # So it does, in part, where those areas are this bright to begin with, and lamps are in view.
 _UNLIT, _LIT, _MOST_BY_LIT = 45.0, 85.0, 0.6
