@@ -4,6 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
@@ -11,13 +12,20 @@ import numpy as np
 
 from rtenhance.media.frame import Array, Picture
 from rtenhance.ops import OpsOn
-from rtenhance.ops.device import AnyPicture, DeviceOps, Shape
+from rtenhance.ops.device import AnyPicture, DeviceOps, Function, Shape
 
 
 def first_line(error: Exception) -> str:
     """Drivers and compilers raise pages of text."""
     lines = [line.strip() for line in str(error).splitlines() if line.strip(" =")]
     return lines[0] if lines else type(error).__name__
+
+
+@cache
+def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    from rtenhance.backends.cpu.jit import kernel  # Numba is slow to import
+
+    return kernel(function)
 
 
 class Pool:
@@ -89,6 +97,9 @@ class Device(DeviceOps[Array]):
 
     def download_all(self, *arrays: Array) -> list[np.ndarray]:
         return [self.download(array) for array in arrays]
+
+    def compiled(self, function: Function) -> Function:
+        return cast(Function, _compiled(function))
 
     def synchronise(self) -> None:
         """Wait for all work that was started."""

@@ -24,12 +24,14 @@ _DEMOSAIC_BLUR = 0.6  # pixels
 def to_light(signal: np.ndarray) -> np.ndarray:
     """The sRGB curve, undone. Both sides run from 0 to 1."""
     power = ((np.maximum(signal, 0) + 0.055) / 1.055) ** 2.4
-    return np.where(signal > 0.04045, power, signal / 12.92).astype(np.float32)
+    return np.asarray(np.where(signal > 0.04045, power, signal / 12.92), np.float32)
 
 
 def to_signal(light: np.ndarray) -> np.ndarray:
     light = light.clip(0, 1)
-    return np.where(light > 0.0031308, 1.055 * light ** (1 / 2.4) - 0.055, 12.92 * light)
+    return np.asarray(
+        np.where(light > 0.0031308, 1.055 * light ** (1 / 2.4) - 0.055, 12.92 * light)
+    )
 
 
 def ycc_matrix(shares: tuple[float, float] = BT601) -> np.ndarray:

@@ -46,4 +46,4 @@ def write_codes(picture: Yuv, frame: av.VideoFrame) -> None:
 def narrowed(frame: av.VideoFrame) -> av.VideoFrame:
     """A deep frame at 8 bits."""
     ranges = {"src_color_range": frame.color_range, "dst_color_range": frame.color_range}
-    return copy_tags(frame, frame.reformat(format="yuv420p", **ranges))  # type: ignore[arg-type]
+    return copy_tags(frame, frame.reformat(format="yuv420p", **ranges))

@@ -98,8 +98,8 @@ def matrix_of(frame: av.VideoFrame) -> tuple[float, float]:
 def plane_view(plane: av.video.plane.VideoPlane, dtype: type = np.uint8) -> np.ndarray:
     if plane.line_size < 0:  # stored bottom-up, as after a flip
         return np.array(np.from_dlpack(plane), order="C")
-    rows = np.frombuffer(memoryview(plane), np.uint8, plane.height * plane.line_size)
-    return rows.view(dtype).reshape(plane.height, -1)[:, : plane.width]
+    shape = plane.height, plane.line_size // np.dtype(dtype).itemsize
+    return np.ndarray(shape, dtype, memoryview(plane))[:, : plane.width]
 
 
 def view(frame: av.VideoFrame) -> Yuv:

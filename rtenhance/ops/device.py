@@ -1,5 +1,6 @@
 """A back end's arrays, and the memory that a method may ask it for."""
 
+from collections.abc import Callable
 from typing import Any, Protocol, Self, TypeAlias, TypeVar
 
 import numpy as np
@@ -12,6 +13,7 @@ Shape: TypeAlias = tuple[int, ...]
 A = TypeVar("A")
 A_contra = TypeVar("A_contra", contravariant=True)  # for a group that returns no device array
 AnyPicture = TypeVar("AnyPicture", bound=Picture)
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class DeviceArray(Protocol):
@@ -20,7 +22,7 @@ class DeviceArray(Protocol):
     @property
     def shape(self) -> Shape: ...
 
-    def __getitem__(self, index: int, /) -> Self: ...
+    def __getitem__(self, index: int | slice, /) -> Self: ...
 
     def _on_device(self) -> None:
         """No array has this method, so mypy refuses a host array in place of a device array."""
@@ -47,3 +49,9 @@ class DeviceOps(Protocol[A]):
 
     def download_all(self, *arrays: A) -> list[np.ndarray]:
         """`download` for several arrays, with one wait."""
+
+    def compiled(self, function: Function) -> Function:
+        """A function of small host arrays, written as loops, in the host's machine code.
+
+        NumPy takes microseconds for each call, which adds up in what is done on every frame.
+        """

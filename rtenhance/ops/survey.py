@@ -13,7 +13,6 @@ TILES = 48  # along each side
 STRIPS = 4  # along each side, for profiles
 PATCHES = 28  # along each side
 PATCH = 8  # luma pixels along each side of a patch
-EDGE_SPAN = 3  # a profile's edges are differences this many pixels apart
 
 
 class Survey(NamedTuple):
@@ -44,11 +43,4 @@ class SurveyOps(Protocol):
         """Samples for measuring noise: luma (8, 8, N) and chroma (2, 4, 4, N), N = PATCHES².
 
         Beyond the picture the edge is repeated.
-        """
-
-    def mismatch(self, profiles: np.ndarray, earlier: np.ndarray, reach: int) -> np.ndarray:
-        """How badly the edges of `earlier`, moved by -reach … reach, fit those of `profiles`.
-
-        Both are host arrays (STRIPS, length), and length is at least 8 × reach + 8. The result
-        has a row of summed absolute differences for each quarter of each strip.
         """

@@ -7,7 +7,7 @@ from rtenhance.media.frame import Rgb, Yuv
 from rtenhance.ops.relight import BlackLevel, Colour, Lighting, LocalContrast, ToneCurve
 from rtenhance.ops.spatial import Edges, Smoothing
 from rtenhance.ops.temporal import UNIT, WHOLE, Averaging, History
-from tests.support.harness import SHAPES, Host, blank, call, check, pictures
+from tests.support.harness import SHAPES, blank, call, check, pictures
 
 REFERENCE = open_backend("reference")
 NIGHT = Lighting(
@@ -55,13 +55,6 @@ def test_survey_measure(ops):
 def test_survey_patches(ops):
     for picture in coded_pictures():
         check(ops, "survey.patches", picture)
-
-
-def test_survey_mismatch_is_least_at_the_shift(ops):
-    earlier = np.random.default_rng(4).uniform(0, 50, (4, 203)).astype(np.float32)
-    profiles = np.roll(earlier, 3, axis=1)
-    check(ops, "survey.mismatch", Host(profiles), Host(earlier), 6, atol=1e-2)
-    assert (ops.survey.mismatch(profiles, earlier, 6).argmin(axis=1) == 6 + 3).all()
 
 
 @pytest.mark.parametrize(("down", "right", "odd"), [(0, 1, 0), (-3, 7, 1), (9, -12, 0)])

@@ -7,11 +7,13 @@ import pytest
 from skimage import data
 
 import rtenhance
+from rtenhance.backends import open_backend
 from rtenhance.backends.cpu import colouring, relight, spatial, temporal
 from rtenhance.demo.codec import CodecRoundTrip
 from rtenhance.demo.filming import NightCamera
 from rtenhance.evaluation.quality.appearance import colourfulness
 from rtenhance.evaluation.quality.fidelity import psnr
+from rtenhance.methods.auto.camera import Axis
 from rtenhance.sources.file.stills import read_still
 from tests.support import filmed, night
 
@@ -297,3 +299,12 @@ def test_auto_with_a_step_turned_off(lit, off):
     usual, without = (rgb(rival(frames)[-1]) for rival in (auto, night.method(**{off: 0})))
     assert np.abs(usual - without).mean() > 0.2
     assert without.mean() == pytest.approx(usual.mean(), abs=6)
+
+
+@pytest.mark.parametrize("shift", [-5, 0, 3])
+def test_axis_finds_the_shift_that_most_strips_agree_on(shift):
+    earlier = np.random.default_rng(4).uniform(0, 50, (4, 203)).astype(np.float32)
+    profiles = np.roll(earlier, shift, axis=1)
+    profiles[0] = np.roll(earlier[0], -2)
+    axis = Axis(open_backend("cpu"))
+    assert [axis.follow(each, afresh=False) for each in (earlier, profiles)] == [0, shift]

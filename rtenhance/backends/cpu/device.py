@@ -31,7 +31,7 @@ class CpuDevice(Device):
 
         Waking a thread costs tens of microseconds, so a band has at least `least` rows.
         """
-        bands = max(min(self._bands, rows // least), 1)
+        bands = min(self._bands, rows // least) or 1
         run_bands(kernel, rows, bands, arguments)
         return bands
 

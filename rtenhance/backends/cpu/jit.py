@@ -46,6 +46,8 @@ def padded(plane: np.ndarray) -> np.ndarray:
     if plane.flags.c_contiguous:
         return plane
     shape = (plane.shape[0], plane.strides[0] // plane.itemsize)
+    if isinstance(whole := plane.base, np.ndarray) and whole.shape == shape:
+        return whole  # as with a frame's planes, and several times quicker
     return np.lib.stride_tricks.as_strided(plane, shape, plane.strides)
 
 

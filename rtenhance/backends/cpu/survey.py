@@ -9,7 +9,6 @@ from rtenhance.backends.cpu.device import CpuDevice
 from rtenhance.backends.cpu.jit import f32, inline, kernel, padded
 from rtenhance.media.frame import Yuv
 from rtenhance.ops.survey import (
-    EDGE_SPAN,
     PATCH,
     PATCHES,
     STRIPS,
@@ -103,28 +102,6 @@ def _gather(
                     out[y, x, i * PATCHES + j] = row[min(lefts[j] + x, width - 1)] - zero
 
 
-@kernel
-def _mismatch(now: np.ndarray, before: np.ndarray, reach: int, costs: np.ndarray) -> None:
-    size = (now.shape[1] - 2 * reach) // STRIPS
-    for tile in range(STRIPS * STRIPS):
-        start = reach + tile % STRIPS * size
-        edges = now[tile // STRIPS, start:]
-        for index in range(2 * reach + 1):
-            moved = before[tile // STRIPS, start + reach - index :]
-            cost = f32(0)
-            for x in range(size):
-                cost += abs(edges[x] - moved[x])
-            costs[tile, index] = cost
-
-
-def mismatch(profiles: np.ndarray, earlier: np.ndarray, reach: int) -> np.ndarray:
-    """Profiles are small and on the host, so the GPU back ends use this too."""
-    now, before = (p[:, EDGE_SPAN:] - p[:, :-EDGE_SPAN] for p in (profiles, earlier))
-    costs = np.empty((STRIPS * STRIPS, 2 * reach + 1), np.float32)
-    _mismatch(now, before, reach, costs)
-    return costs
-
-
 @final
 class Operations(Group[CpuDevice], SurveyOps):
     def measure(self, picture: Yuv) -> Survey:
@@ -150,6 +127,3 @@ class Operations(Group[CpuDevice], SurveyOps):
         for plane, out in zip(picture.planes[1:], chroma, strict=True):
             _gather(padded(plane), plane.shape[1], tops // 2, lefts // 2, 128.0, out)
         return luma, chroma
-
-    def mismatch(self, profiles: np.ndarray, earlier: np.ndarray, reach: int) -> np.ndarray:
-        return mismatch(profiles, earlier, reach)

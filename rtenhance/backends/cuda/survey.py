@@ -54,6 +54,3 @@ class Operations(Group[CudaDevice], SurveyOps):
         self.device.launch("survey.patches", out.shape, picture, PATCHES, out)
         luma, chroma = np.split(self.device.download(out).copy(), [PATCH * PATCH])
         return luma.reshape(PATCH, PATCH, -1), chroma.reshape(2, PATCH // 2, PATCH // 2, -1)
-
-    def mismatch(self, profiles: np.ndarray, earlier: np.ndarray, reach: int) -> np.ndarray:
-        return on_cpu.mismatch(profiles, earlier, reach)

@@ -7,7 +7,6 @@ import numpy as np
 from rtenhance.backends.base import Device, Group
 from rtenhance.media.frame import Yuv
 from rtenhance.ops.survey import (
-    EDGE_SPAN,
     PATCH,
     STRIPS,
     TILES,
@@ -46,13 +45,3 @@ class Operations(Group[Device], SurveyOps):
 
         y, u, v = picture.planes
         return gather(y, 1) - picture.black, np.array([gather(u, 2), gather(v, 2)]) - 128
-
-    def mismatch(self, profiles: np.ndarray, earlier: np.ndarray, reach: int) -> np.ndarray:
-        now, before = (p[:, EDGE_SPAN:] - p[:, :-EDGE_SPAN] for p in (profiles, earlier))
-        size = (now.shape[1] - 2 * reach) // STRIPS
-        end = reach + size * STRIPS
-        gaps = [
-            now[:, reach:end] - before[:, reach - s : end - s] for s in range(-reach, reach + 1)
-        ]
-        costs = np.abs(gaps).reshape(2 * reach + 1, STRIPS * STRIPS, size).sum(axis=2)
-        return np.asarray(costs.T, np.float32)

@@ -7,7 +7,6 @@ import numpy as np
 import torch
 
 from rtenhance.backends.base import Backend, Group
-from rtenhance.backends.cpu.survey import mismatch
 from rtenhance.backends.torch.device import TorchDevice
 from rtenhance.media.frame import Yuv
 from rtenhance.ops.survey import PATCH, STRIPS, TILES, Survey, SurveyOps, patch_starts, spans
@@ -61,6 +60,3 @@ class Operations(Group[TorchDevice], SurveyOps):
             gather(y, 1), torch.stack([gather(u, 2), gather(v, 2)])
         )
         return luma - picture.black, chroma - 128
-
-    def mismatch(self, profiles: np.ndarray, earlier: np.ndarray, reach: int) -> np.ndarray:
-        return mismatch(profiles, earlier, reach)

@@ -39,7 +39,9 @@ class Operations(Group[TorchDevice], TemporalOps[torch.Tensor]):
 
         height, width = picture.shape
         second_rows = edged(codes, 0, -height % CELL, -width % CELL)[1::CELL]
-        level = (second_rows.unflatten(1, (-1, CELL)).mean(2) - picture.black).clamp_(min=0)
+        level = (second_rows.reshape(len(second_rows), -1, CELL).mean(2) - picture.black).clamp_(
+            min=0
+        )
         luma_means = block_means(torch.cat([luma_gap, luma_gap.abs()]) / UNIT, CELL)
         means = [*luma_means, *block_means(chroma_gap / UNIT, CELL // 2)]
         cells = torch.stack(judged(level, means, history.error, plan))

@@ -13,7 +13,7 @@ from rtenhance.methods.auto import exposure
 from rtenhance.methods.auto.denoiser import Denoiser
 from rtenhance.methods.auto.exposure import Controls
 from rtenhance.methods.auto.sampler import Sampler
-from rtenhance.methods.auto.scene import LightMeter, thumbnail
+from rtenhance.methods.auto.scene import LightMeter
 from rtenhance.methods.base import Method, Parameters
 from rtenhance.methods.steady.normaliser import Normaliser
 from rtenhance.ops import Ops
@@ -40,7 +40,7 @@ class Auto(Method[AutoParameters]):
 
     def __init__(self, ops: Ops, parameters: AutoParameters, steady: Normaliser) -> None:
         super().__init__(ops, parameters, steady)
-        self._light = LightMeter(steady)
+        self._light = LightMeter(ops, steady)
         self._sampler = Sampler(ops, steady)
         self._denoiser = Denoiser(ops)
         self._choose = lru_cache(maxsize=1)(exposure.choose)
@@ -49,7 +49,7 @@ class Auto(Method[AutoParameters]):
     def process(self, picture: Picture, out: Picture, time: float, strength: float) -> None:
         planes = self._planes(picture)
         survey = self.ops.survey.measure(planes)
-        self.steady.advance(time, thumbnail(survey, planes.luma_span))
+        self._light.advance(time, survey, planes.luma_span)
         self._enhance(picture, planes, survey, strength, out)
 
     def apply(self, picture: Picture, out: Picture) -> None:

@@ -1,6 +1,7 @@
 """Noise is averaged over time where nothing moves, and what is left, over space."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -49,6 +50,7 @@ class Denoiser:
         self._ops = ops
         self._histories: list[History[DeviceArray]] = []
         self._down, self._across = Axis(ops), Axis(ops)
+        self._edges = lru_cache(maxsize=1)(_edges)
         self._shifts = self._frames = 0
         self._still_for = math.inf
 
@@ -77,7 +79,7 @@ class Denoiser:
         deviation = self._ops.temporal.average(picture, history, plan)
 
         # From the top down, so that each level starts from cleaner ground.
-        spatial, edges = self._ops.spatial, _edges(noise, amount)
+        spatial, edges = self._ops.spatial, self._edges(noise, amount)
         top = max(round(math.log2(min(picture.shape) / _TOP_SIZE)), len(edges) - 1)
         raw = [history.luma, history.half]
         while len(raw) <= top:
@@ -90,9 +92,8 @@ class Denoiser:
             job = Smoothing(stack, above, smooth_above, deviation, level, edges[: level + 1][-1])
             above, smooth_above = raw[level], spatial.smooth(job)
             smooth[level] = smooth_above
-        if colour_level > 1 and noise.fine < _LEAST_GRAIN:
-            edges[0] = Edges(0, 0, 0)
-        finest = Smoothing(history.luma, above, smooth_above, deviation, 0, edges[0])
+        fine = Edges(0, 0, 0) if colour_level > 1 and noise.fine < _LEAST_GRAIN else edges[0]
+        finest = Smoothing(history.luma, above, smooth_above, deviation, 0, fine)
         return finest, [smooth[level] for level in range(colour_level, top + 1)]
 
     def _aligned(

@@ -102,7 +102,7 @@ def _meter(levels: Levels, shadows: Shadows) -> tuple[float, _Character]:
     spread = above / (levels.mean - levels.shadows + 1)
     crushed = (1 - _ramp(spread, 0.14, 0.26)) * (1 - _ramp(above, 1.2, 3))
     piled = 1 - _ramp(
-        (levels.dim - levels.shadows) / (levels.mean - levels.shadows + 1), 0.03, 0.15
+        (levels.dim - levels.shadows) / (levels.mean - levels.shadows + 1), 0.04, 0.18
     )
     character = _Character(shadows.weakest, crushed, piled, crushed)
     lit = _ramp(levels.brightest, _UNLIT, _LIT) * _ramp(levels.lamps, _NO_LAMPS, _LAMPS)

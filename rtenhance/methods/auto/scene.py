@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rtenhance.methods.auto.shadows import DARKEST
-from rtenhance.methods.steady.normaliser import Normaliser, median
+from rtenhance.methods.steady.normaliser import Normaliser
+from rtenhance.ops import Ops
 from rtenhance.ops.picture import THUMBNAIL
 from rtenhance.ops.survey import TILES, Survey
 
@@ -24,7 +25,7 @@ _UNSEEN, _MOST_WAIT = 0.002, 15
 _UNSEEN_STOPS = 0.006  # and so does a smaller change in the levels, which saves work
 _RANKS = np.array([0.005, DARKEST, 0.1, 0.3, 0.5, 0.7, 0.9, 0.995])
 _FLOOR = 0.5  # codes added before a logarithm
-_CELLS = np.eye(THUMBNAIL, dtype=np.float32).repeat(TILES // THUMBNAIL, axis=0) * THUMBNAIL / TILES
+_SIDE = TILES // THUMBNAIL
 
 
 class Levels(NamedTuple):
@@ -54,29 +55,64 @@ class Scene(NamedTuple):
     afresh: bool  # nothing of the earlier frames applies
 
 
-def thumbnail(survey: Survey, span: float) -> np.ndarray:
-    """The normaliser's small picture, made from the survey to save a pass."""
-    return np.asarray(np.maximum(_CELLS.T @ survey.means @ _CELLS, 0) * (1 / span))
+def _thumbnail(means: np.ndarray, span: float) -> np.ndarray:
+    cells = np.zeros((THUMBNAIL, THUMBNAIL), np.float32)
+    for i in range(THUMBNAIL):
+        for j in range(THUMBNAIL):
+            total = 0.0
+            for tile in range(_SIDE * _SIDE):
+                total += means[_SIDE * i + tile // _SIDE, _SIDE * j + tile % _SIDE]
+            cells[i, j] = max(total, 0.0) / (_SIDE * _SIDE * span)
+    return cells
 
 
 def _common_ratio(now: np.ndarray, before: np.ndarray) -> float:
     """The factor by which most of the picture changed; what moved is left out."""
-    if len(now) < THUMBNAIL:
+    ratios, weights, gaps = np.zeros((3, len(now)), np.float32)
+    count = 0
+    for i in range(len(now)):
+        # Flicker does not show where the picture is crushed or clipped.
+        if 3 / 255 < min(now[i], before[i]) < _BLOWN - 3 / 255:
+            ratios[count], weights[count] = now[i] / before[i], before[i]
+            count += 1
+    if count < THUMBNAIL:
         return 1.0
-    ratios = now / before
-    gaps = np.abs(ratios - median(ratios))
-    agreeing = gaps <= 5 * median(gaps) + 0.005
-    return float(now.dot(agreeing)) / float(before.dot(agreeing))
+
+    def median(values: np.ndarray) -> float:
+        """Each value that is tried narrows the bounds, so few are."""
+        low, high = -1.0, math.inf
+        for value in values[:count]:
+            if low < value < high:
+                below = 0
+                for j in range(count):
+                    below += values[j] < value
+                low, high = (value, high) if below <= count // 2 else (low, value)
+        return low
+
+    middle = median(ratios)
+    for i in range(count):
+        gaps[i] = abs(ratios[i] - middle)
+    limit, total, weight = 5 * median(gaps) + 0.005, 0.0, 0.0
+    for i in range(count):
+        if gaps[i] <= limit:
+            total, weight = total + ratios[i] * weights[i], weight + weights[i]
+    return total / weight
 
 
 class LightMeter:
-    def __init__(self, steady: Normaliser) -> None:
+    def __init__(self, ops: Ops, steady: Normaliser) -> None:
         self._steady = steady
+        self._thumbnail = ops.device.compiled(_thumbnail)
+        self._common_ratio = ops.device.compiled(_common_ratio)
         self._before: np.ndarray | None = None
         self._waited = 0
         self._colour = 0.0
         self._stops = 0.0  # the light, summed over its changes
         self._level_stops = np.array(math.inf)
+
+    def advance(self, time: float, survey: Survey, span: float) -> None:
+        """Advance the normaliser, with a small picture made from the survey to save a pass."""
+        self._steady.advance(time, self._thumbnail(survey.means, span), adaptive=False)
 
     def measure(self, survey: Survey, span: float) -> Scene:
         steady = self._steady
@@ -106,9 +142,7 @@ class LightMeter:
     def _change_of_light(self, cells: np.ndarray) -> float:
         light, is_cut = 1.0, self._steady.change >= 1
         if self._before is not None and not is_cut:
-            # Flicker does not show where the picture is crushed or clipped.
-            telling = np.abs(np.minimum(cells, self._before) - _BLOWN / 2) < _BLOWN / 2 - 3 / 255
-            light = _common_ratio(cells[telling], self._before[telling])
+            light = self._common_ratio(cells, self._before)
         if abs(light - 1) < _UNSEEN and not is_cut and self._waited < _MOST_WAIT:
             self._waited += 1
             return 1.0

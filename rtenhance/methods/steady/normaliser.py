@@ -46,7 +46,9 @@ def visible_step(mean: float) -> float:
 
 def median(values: np.ndarray) -> float:
     middle = values.size // 2
-    return float(np.partition(values, middle)[middle])
+    ranked = values.copy()
+    ranked.partition(middle)
+    return float(ranked[middle])
 
 
 class Normaliser:
@@ -66,8 +68,11 @@ class Normaliser:
         self._stops: np.ndarray | None = None
         self._values: dict[str, float | np.ndarray] = {}
 
-    def advance(self, time: float, thumbnail: np.ndarray) -> None:
-        """Begin a frame: note the time, and judge from a small picture if the scene is new."""
+    def advance(self, time: float, thumbnail: np.ndarray, adaptive: bool = True) -> None:
+        """Begin a frame: note the time, and judge from a small picture if the scene is new.
+
+        A method that uses no adaptive smoothing saves its cost with `adaptive=False`.
+        """
         if self._time is not None and time > self._time:
             self.elapsed = time - self._time
         self._time = time
@@ -79,6 +84,7 @@ class Normaliser:
             moved = median(np.abs(stops - self._stops))
             share = (moved - _CHANGE_BEGINS) / (_CHANGE_COMPLETE - _CHANGE_BEGINS)
             self.change = min(max(share, 0.0), 1.0)
+        if adaptive and self._frames:
             drift = stops - self._recent_stops
             motion = max(median(np.abs(drift)) - _NOISE_STOPS, 0.0)
             self._motion_weight = 1 - (1 - self.change) * math.exp(
@@ -119,7 +125,7 @@ class Normaliser:
             gap = measured - previous
             step = gap * self.weight(seconds)
             if rate != math.inf:
-                most = rate * self.elapsed + abs(gap) * self.change
+                most = rate * self.elapsed + (abs(gap) * self.change if self.change else 0)
                 step = np.minimum(np.maximum(step, -most), most)
             value = previous + step
         self._values[name] = value
