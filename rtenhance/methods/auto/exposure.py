@@ -24,7 +24,7 @@ _EVEN, _UNEVEN, _CEILING, _UNEVEN_CEILING = 1.25, 2.0, 0.86, 0.68
 # So it does, in part, where those areas are this bright to begin with, and lamps are in view.
 _UNLIT, _LIT, _MOST_BY_LIT = 45.0, 85.0, 0.6
 _NO_LAMPS, _LAMPS = 150.0, 220.0
-_COLOUR_TOE, _COLOUR_FADE, _PROTECTION = 0.09, 1.2, 0.6
+_COLOUR_TOE, _COLOUR_FADE, _PROTECTION = 0.085, 1.2, 0.6
 _FLATTENED_CONTRAST, _CONTRAST = 1.1, 0.1
 
 

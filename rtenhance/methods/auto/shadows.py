@@ -11,10 +11,14 @@ from rtenhance.ops.survey import TILES
 
 # Patches are sorted by luma, and grouped at these shares, so that the darkest count for most.
 _GROUPS = np.array([0, 0.03, 0.08, 0.16, 0.28, 0.42, 0.6, 0.8])
-# Deviations to expect: of the offset in codes, and of the lamps' tint for each code of luma.
-_OFFSET, _TINT = 0.7, 0.15
+# White balance multiplies the noise floor of red and blue, so a camera's offset is mostly toward
+# purple, while scenes and lamps differ mostly between blue and orange. These are the two axes.
+_AXES = np.array([[0.8, 0.6], [-0.6, 0.8]])
+# Deviations to expect along each: of the offset in codes, and of the lamps' tint for each code.
+_PRIORS = np.array([[1.2, 0.025], [0.24, 0.15]])
 # The same for a group's own colour: in codes at black, and for each code of luma.
-_OWN_AT_BLACK, _OWN = 0.4, 0.12
+_OWN_AT_BLACK, _OWN = 0.6, 0.07
+_GREEN = 0.35  # the share of a green offset that is believed, since it is more often foliage
 DARKEST = 0.05  # the share of the picture that lies below its shadows' level
 
 
@@ -33,8 +37,11 @@ def _offset(luma: np.ndarray, chroma: np.ndarray) -> np.ndarray:
     levels, *colours = groups / np.diff(starts, append=len(luma))
     line = np.array([np.ones_like(levels), levels])
     weighted = line / (_OWN_AT_BLACK + _OWN * levels) ** 2
-    normal = weighted @ line.T + np.diag([_OFFSET**-2, _TINT**-2])
-    return np.asarray(np.linalg.solve(normal, weighted @ np.transpose(colours))[0])
+    purple, orange = (
+        np.linalg.solve(weighted @ line.T + np.diag(prior**-2), weighted @ colour)[0]
+        for prior, colour in zip(_PRIORS, _AXES @ colours, strict=True)
+    )
+    return np.asarray([max(purple, _GREEN * purple), orange] @ _AXES)
 
 
 def estimate(patches: Patches, noise: Noise, picture: Yuv) -> Shadows:
