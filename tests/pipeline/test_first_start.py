@@ -60,6 +60,15 @@ def test_live_enhancer_makes_a_file_wait(compiled):
     assert (enhancer.process(frame, 0.0).to_ndarray() == wanted.to_ndarray()).all()
 
 
+def test_live_enhancer_asks_again_when_the_video_turns_deep(monkeypatch):
+    asked, (frame,) = [], noisy(1)
+    monkeypatch.setattr(compiler, "is_compiled", lambda *given: not asked.append(given[-1]))
+    enhancer = LiveEnhancer("histeq", "cpu")
+    for time, deep in enumerate([None, None, frame.reformat(format="yuv420p10le")]):
+        enhancer.process(frame, time, _deep=deep)
+    assert asked == [False, True]
+
+
 def test_a_kernel_that_was_forbidden_to_compile_does_so_later():
     scope = {"__name__": "rtenhance.example"}
     exec("def double(number): return 2 * number", scope)  # it has no file, so no cache

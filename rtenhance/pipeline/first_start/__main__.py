@@ -25,7 +25,7 @@ if len(sys.argv) > 1:
     threading.Thread(target=_end_with_parent, args=(parent,), daemon=True).start()
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
-    recipe, width, height = json.loads(sys.argv[1])
-    compile_here(recipe, (width, height))
+    recipe, width, height, deep = json.loads(sys.argv[1])
+    compile_here(recipe, (width, height), deep=deep)
 else:
     compile_here({"method": "auto"}, *_USUAL_SIZES)

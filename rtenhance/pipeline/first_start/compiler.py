@@ -17,6 +17,7 @@ import numpy as np
 
 from rtenhance.backends.cpu import compilation
 from rtenhance.enhancer import Enhancer
+from rtenhance.media.depth import DEEP_FORMAT
 from rtenhance.media.frame import view
 
 Recipe: TypeAlias = dict[str, Any]  # `Enhancer`'s method and parameters
@@ -41,38 +42,39 @@ def _scenes(width: int, height: int) -> Iterator[av.VideoFrame]:
         yield frame
 
 
-def _exercise(recipe: Recipe, frames: Iterable[av.VideoFrame]) -> None:
+def _exercise(recipe: Recipe, frames: Iterable[av.VideoFrame], deep: bool) -> None:
     """With one thread, so that every kernel is called from this one."""
     enhancer = Enhancer(**recipe, backend="cpu", threads=1)
     for index, frame in enumerate(frames):
         enhancer.strength = 0.5 if index == 1 else 1.0
-        enhancer.process(frame, index * _FRAME_SECONDS)
+        deeper = frame.reformat(format=DEEP_FORMAT) if deep else None
+        enhancer.process(frame, index * _FRAME_SECONDS, _deep=deeper)
 
 
-def _load(recipe: Recipe, frame: av.VideoFrame) -> None:
-    name, size = repr(recipe), (frame.width, frame.height)
+def _load(recipe: Recipe, frame: av.VideoFrame, deep: bool) -> None:
+    name, size = repr((recipe, deep)), (frame.width, frame.height)
     for key, frames in (((name, _SMALL), _scenes(*_SMALL)), ((name, size), (frame, frame))):
         if key not in _ready:
-            _exercise(recipe, frames)
+            _exercise(recipe, frames, deep)
             _ready.add(key)
 
 
-def is_compiled(recipe: Recipe, frame: av.VideoFrame) -> bool:
+def is_compiled(recipe: Recipe, frame: av.VideoFrame, deep: bool = False) -> bool:
     """Whether the kernels for frames like this are all in the cache. If so, they are loaded."""
     try:
         with compilation.forbidden():
-            _load(recipe, frame)
+            _load(recipe, frame, deep)
     except compilation.NotCompiled:
         return False
     return True
 
 
-def compile_kernels(recipe: Recipe, frame: av.VideoFrame) -> None:
+def compile_kernels(recipe: Recipe, frame: av.VideoFrame, deep: bool = False) -> None:
     """Whatever the other process leaves undone, as on a read-only disk, is compiled in this one."""
     compilation.announce()
     with _ONE_AT_A_TIME:
-        if not is_compiled(recipe, frame) and compilation.state.is_saved:
-            order = json.dumps([recipe, frame.width, frame.height], default=str)
+        if not is_compiled(recipe, frame, deep) and compilation.state.is_saved:
+            order = json.dumps([recipe, frame.width, frame.height, deep], default=str)
             command = [sys.executable, "-P", "-m", "rtenhance.pipeline.first_start", order]
             quiet = subprocess.DEVNULL
             with (
@@ -80,9 +82,9 @@ def compile_kernels(recipe: Recipe, frame: av.VideoFrame) -> None:
                 subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet) as job,
             ):
                 job.wait()
-        _load(recipe, frame)
+        _load(recipe, frame, deep)
 
 
-def compile_here(recipe: Recipe, *sizes: tuple[int, int]) -> None:
+def compile_here(recipe: Recipe, *sizes: tuple[int, int], deep: bool = False) -> None:
     for size in (_SMALL, *sizes):
-        _exercise(recipe, _scenes(*size))
+        _exercise(recipe, _scenes(*size), deep)

@@ -34,7 +34,7 @@ class LiveEnhancer(Enhancer):
         super().__init__(method, backend, strength=strength, threads=threads, **parameters)
         self.live = True
         self._recipe = {"method": method, **parameters}
-        self._checked_size: tuple[int, int] | None = None
+        self._checked: tuple[int, int, bool] | None = None
         self._compiled = threading.Event()
         self._compiled.set()
         self._compiled_at = 0.0
@@ -55,7 +55,7 @@ class LiveEnhancer(Enhancer):
     ) -> Any:
         if not self.live or time is None:
             return super().process(frame, time, _deep=_deep)
-        self._check(frame)
+        self._check(frame, _deep is not None)
         if self.compiling:
             return self._brightened(frame, time)
         enhanced = super().process(frame, time, _deep=_deep)
@@ -65,20 +65,20 @@ class LiveEnhancer(Enhancer):
             return enhanced
         return self._brightener.fade(self._brightened(frame, time), enhanced, share)
 
-    def _check(self, frame: av.VideoFrame) -> None:
-        """A method may use other kernels at another size."""
-        size = frame.width, frame.height
-        if size != self._checked_size and self.backend == "cpu" and not self.compiling:
-            self._checked_size = size
-            if not compiler.is_compiled(self._recipe, frame):
+    def _check(self, frame: av.VideoFrame, deep: bool) -> None:
+        """A method may use other kernels at another size or depth."""
+        kind = frame.width, frame.height, deep
+        if kind != self._checked and self.backend == "cpu" and not self.compiling:
+            self._checked = kind
+            if not compiler.is_compiled(self._recipe, frame, deep):
                 self._compiled.clear()
-                work = threading.Thread(target=self._compile, args=(frame,), name="enhance")
+                work = threading.Thread(target=self._compile, args=(frame, deep), name="enhance")
                 work.daemon = True
                 work.start()
 
-    def _compile(self, frame: av.VideoFrame) -> None:
+    def _compile(self, frame: av.VideoFrame, deep: bool) -> None:
         with suppress(Exception):  # `process` meets it again, where it can be reported
-            compiler.compile_kernels(self._recipe, frame)
+            compiler.compile_kernels(self._recipe, frame, deep)
         self._compiled_at = monotonic()
         self._compiled.set()
 
