@@ -22,6 +22,8 @@ QUICK_START = {"analyzeduration": "500000", "fpsprobesize": "0", "fflags": "-gen
 # Linux's usual 208 kB is less than one keyframe.
 UDP_BUFFER = {"buffer_size": str(4 << 20)}
 
+# A playlist, or a redirection, may lead to other hosts, but never to this machine's files.
+_PROTOCOLS = "crypto,data,http,httpproxy,https,rtmp,rtmps,rtp,srt,srtp,tcp,tls,udp"
 _GREETING = b"OPTIONS * RTSP/1.0\r\nCSeq: 1\r\n\r\n"
 _GREETING_SECONDS = 1.0
 _GREETED = ("http", "rtsp", "rtmp")
@@ -78,9 +80,9 @@ class NetworkAddress(Address):
         return Feed(self._container(address, QUICK_START | options))
 
     def _socket_options(self, seconds: float) -> dict[str, str]:
-        """They bound each wait on the socket. To RTMP, `timeout` would mean listening."""
+        """`seconds` bounds each wait on the socket. To RTMP, `timeout` would mean listening."""
         name = "rw_timeout" if self.url.scheme.startswith("rtmp") else "timeout"
-        return {name: str(round(seconds * 1e6))}
+        return {name: str(round(seconds * 1e6)), "protocol_whitelist": _PROTOCOLS}
 
     def _container(
         self, address: str, options: dict[str, str], seconds: float = 0.0, **arguments: Any

@@ -12,9 +12,9 @@ from rtenhance.sources.camera.network import QUICK_START, NetworkAddress
 from rtenhance.sources.opening import open_container
 
 _MAX_LOOK_BYTES = 256 << 10
-_MAX_SNAPSHOT_BYTES = (
-    64 << 20
-)  # some MJPEG cameras announce a huge length, to keep browsers reading
+# Some MJPEG cameras announce a huge length, to keep browsers reading.
+_MAX_SNAPSHOT_BYTES = 64 << 20
+_NO_OTHER_FILES = {"protocol_whitelist": "none"}
 
 _PLAYLIST = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:#EXTM3U|<\?xml|<MPD)")
 _OTHER_PICTURE = re.compile(rb"\x89PNG|RIFF....WEBP|BM....\0\0\0\0", re.DOTALL)
@@ -23,7 +23,9 @@ _VIDEO = re.compile(
     rb"G.{187}G.{187}G|FLV\x01|\0\0\0?\x01|....(?:ftyp|styp|moov)|\x1aE\xdf\xa3|0&\xb2u|RIFF....AVI|OggS",
     re.DOTALL,
 )
-_PART = re.compile(rb"[\r\n]" + START)
+# A JPEG after a line's end, or after nothing but text.
+_PART = re.compile(rb"(?:[\r\n]|\A[\0\s -~]*+)" + START)
+_PADDING = re.compile(rb"(?:\xef\xbb\xbf)?[\0\s]*+(?=" + START + rb")")
 
 
 class _Content(Enum):
@@ -49,8 +51,7 @@ class WebAddress(NetworkAddress):
                     open_container(file, None, format="mpjpeg", container_options=quick), body=body
                 )
             if content is _Content.OTHER and not body.size:
-                # Like any URL's content, it may not name files of this machine.
-                options = QUICK_START | {"protocol_whitelist": "none"}
+                options = QUICK_START | _NO_OTHER_FILES
                 container = open_container(
                     body, self.options.hardware_decoding, container_options=options
                 )
@@ -65,7 +66,8 @@ class WebAddress(NetworkAddress):
             raise
         body.close()
         if content is _Content.SNAPSHOT:
-            return Feed(open_container(io.BytesIO(body.head), None), recording=True, snapshot=True)
+            picture = open_container(io.BytesIO(body.head), None, container_options=_NO_OTHER_FILES)
+            return Feed(picture, recording=True, snapshot=True)
         return self._open_directly(address)
 
     def _open_directly(self, address: str) -> Feed:
@@ -84,7 +86,8 @@ def _content_of(body: Body, named_mjpeg: bool) -> _Content:
             return _Content.SNAPSHOT
         if _VIDEO.match(head):
             break
-        if head.startswith(START):
+        if padding := _PADDING.match(head):
+            del head[: padding.end()]
             return _bare_jpeg(body, named_mjpeg)
         if _PART.search(head):
             return _Content.MJPEG

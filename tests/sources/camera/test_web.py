@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from rtenhance.doctor.diagnosis import diagnose
 from rtenhance.errors import BadInput, RtenhanceError
 from rtenhance.sources.camera import network
 from rtenhance.sources.dispatch import open_source
@@ -16,7 +17,7 @@ from rtenhance.sources.options import InputOptions
 from tests.support.clips import luma_of
 from tests.support.collector import Collector, flowing
 from tests.support.command import frames_of, rtenhance, write_clip
-from tests.support.quirky import http_camera, tcp_server
+from tests.support.quirky import http_camera, read_head, tcp_server
 from tests.support.relay import free_port
 
 
@@ -36,6 +37,8 @@ PARTS = {
     "wrong type": b"--frame\nContent-Type: image/jpg\n\n" + JPEG + b"\n\n\n",
     "wrong length": b"--frame\r\n" + TYPE + b"Content-Length: 99999\r\n\r\n" + JPEG + bytes(40),
     "no headers": JPEG + b"\r\n--frame\r\n",
+    "no line ends": b"--frame" + JPEG,
+    "padded": bytes(8) + JPEG,
     "no end marker": b"--frame\r\n\r\n" + JPEG[:-2] + b"\r\n",
     "joined midway": JPEG[-50:] + b"\r\n--frame\r\n" + TYPE + b"\r\n" + JPEG[:-50],
     "thumbnail": b"--frame\r\n\r\n" + picture(exif=b"Exif\0\0" + picture(200, (16, 16))),
@@ -53,7 +56,9 @@ def test_sloppy_multipart_plays_on_one_connection(part):
 
 
 @pytest.mark.parametrize(
-    ("body", "head"), [(JPEG, TYPE + LENGTH), (JPEG, b""), (picture(kind="PNG"), b"")], ids=range(3)
+    ("body", "head"),
+    [(JPEG, TYPE + LENGTH), (JPEG, b""), (b"\r\n" + JPEG, b""), (picture(kind="PNG"), b"")],
+    ids=range(4),
 )
 def test_snapshot_is_one_frame_or_is_polled_politely(body, head):
     with http_camera(lambda: [body], head) as (url, asked):
@@ -107,6 +112,22 @@ def test_tcp_source(transport_stream):
         flowing(open_source(f"tcp://127.0.0.1:{port}"), sink := Collector()),
     ):
         assert sink.more(3)[0].original.width == 192
+
+
+@pytest.mark.parametrize("scheme", ["tcp", "http"])
+def test_playlist_cannot_name_a_file_of_this_machine(tmp_path, scheme):
+    clip = write_clip(tmp_path / "a.ts")
+    playlist = f"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\nfile://{clip}\n#EXT-X-ENDLIST\n"
+
+    def serve(connection, _):
+        if scheme == "http":
+            read_head(connection)
+            connection.wfile.write(b"HTTP/1.0 200 OK\r\n\r\n")
+        connection.wfile.write(playlist.encode())
+
+    with tcp_server(serve) as port:
+        *_, last = diagnose(f"{scheme}://127.0.0.1:{port}/a.m3u8")
+    assert (last.name, last.ok) == ("path", False)
 
 
 def test_udp_source(transport_stream):
