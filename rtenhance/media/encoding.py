@@ -78,9 +78,7 @@ def check_hardware(name: str) -> str:
 
 def check_quality(quality: float) -> float:
     if not BEST_QUALITY <= quality <= WORST_QUALITY:
-        raise BadInput(
-            f"quality is {quality:g}: it must be from {BEST_QUALITY}, the best, to {WORST_QUALITY}"
-        )
+        raise BadInput(f"the quality must be from {BEST_QUALITY}, the best, to {WORST_QUALITY}")
     return quality
 
 

@@ -37,6 +37,13 @@ _AT_IN_FIELD = re.compile(r"(://[^\s/]*/[^\s=@]*=)[^\s@]*@\S*")
 _NO_PORT = re.compile(r"(://[^:/\s\[@]*:)(?![0-9]*(?:[/?#:;,)'\"\s]|$))[^/\s@]*(?=[/\s]|$)")
 _TOKEN = re.compile(r"(?<=://)[^:/\s]+@")
 _URL = re.compile(r"([a-z]{2,12})(://[^\s/?#]*)(\S*?)(?=[:;,'\"`)]*(?:\s|$))", re.IGNORECASE)
+# The host of a URL whose scheme is mistyped or left out. A port, an address or a query tells it.
+_BARE_HOST = re.compile(
+    r"\s*(?:(?:rtsp|rtmp|http|onvif)s?(?:[:;][/\\]*|//)[^/\\?]*"
+    r"|[^/?]*(?:\d\.\d+\.\d+\.\d+|:\d{2,5})(?=[/?])"
+    r"|[^/?]*(?=[^?]*\?.*=))",
+    re.IGNORECASE,
+)
 _PASSWORD_FIELD = re.compile(
     r"([?&/_](?:pass\w*|pwd?|token|secret)=)(?:[^&\s]*?(?=\)?:\s)|[^&\s]*)", re.IGNORECASE
 )
@@ -78,3 +85,10 @@ def redact_line(line: str) -> str:
     """For a line that may quote any URL, even a mistyped one."""
     line = _PASSWORD_FIELD.sub(rf"\1{MASK}", mask_logins(line))
     return _URL.sub(lambda url: url[1] + url[2] + shown_path(url[1], url[3]), line)
+
+
+def redact_mistyped(text: str) -> str:
+    """For a whole source that is no valid URL, and may have been meant as one."""
+    text = redact_line(text)
+    host = None if "://" in text else _BARE_HOST.match(text)
+    return host[0] + shown_path("", text[host.end() :]) if host else text

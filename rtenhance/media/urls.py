@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from urllib.parse import quote, unquote
 
 from rtenhance.errors import BadInput
-from rtenhance.media.redaction import MASK, redact_line, shown_path
+from rtenhance.media.redaction import MASK, redact_mistyped, shown_path
 
 MAX_LENGTH = 4096  # FFmpeg cuts a longer one short
 
@@ -27,7 +27,7 @@ def redact(text: str) -> str:
     if scheme_of(text):
         with suppress(BadInput):
             return parse_url(text).label
-    return redact_line(text)
+    return redact_mistyped(text)
 
 
 def scheme_of(text: str) -> str | None:
@@ -89,7 +89,7 @@ def parse_url(text: str) -> Url:
 
 
 def _refusal(text: str, reason: str) -> BadInput:
-    return BadInput(f"{_printable(redact_line(text.strip()))}: {reason}")
+    return BadInput(f"{_printable(redact_mistyped(text.strip()))}: {reason}")
 
 
 def _label(scheme: str, login: str, authority: re.Match[str], path: str) -> str:

@@ -1,6 +1,7 @@
 """The settings, from a YAML file or from sources on the command line."""
 
 import logging
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from rtenhance.errors import BadInput, unknown
+from rtenhance.media.urls import redact
 from rtenhance.service import yaml_file
 from rtenhance.service.indentation import check_cameras
 from rtenhance.service.settings import (
@@ -31,6 +33,9 @@ SAMPLE = Path(__file__).with_name("sample.yaml")
 # Keys that may stand alone on their line, with everything under them commented out.
 _SECTIONS = ("server", "cameras", "parameters", "outputs", "allowed_hosts")
 _MAPPING = "it must be lines of 'key: value', indented under it, with a space after each ':'"
+_UNKNOWN_VALUE = re.compile(
+    r"""(unknown (?!key)(?:back end|\w+)) (['"]).*\2(?=: (?:did you mean|choose from))""", re.DOTALL
+)
 _REASONS = {
     "missing": "it is missing",
     "dict_type": _MAPPING,
@@ -118,7 +123,9 @@ def describe(fault: ErrorDetails) -> str:
 
 
 def _default_name(source: str) -> str:
-    if "://" in source or source.isdigit():  # nothing of a URL is safe to show
+    # Nothing of a URL is safe to show, even if it is mistyped.
+    may_be_url = re.search(r"[@?=]|(?<=..):", source) or redact(source) != source
+    if source.isdigit() or (may_be_url and not os.path.exists(source)):
         return ""
     # Other punctuation becomes a dash, as clients already hold URLs with such names.
     stem = "".join(each if is_name_character(each, " ._-") else "-" for each in Path(source).stem)
@@ -158,9 +165,9 @@ def _validate(root: Node) -> Settings:
 
 def _without_values(message: str, node: Node) -> str:
     """A slip of indentation can put a password in any value, and a comma can make a key of it."""
+    message = _UNKNOWN_VALUE.sub(r"\1", message)
     for text in node.texts():
-        quoted = re.escape(repr(text))
-        message = re.sub(rf"(?:(?<=unknown method) |(?<=unknown back end) |=){quoted}", "", message)
+        message = message.replace(f"={text!r}", "")
     if isinstance(node.value, list | dict):
         message = re.sub(r"=[\[{].*[\]}]", "", message)
     if node.blank and "did you mean" not in message:

@@ -246,7 +246,8 @@ class Settings(Section):
         count = len(cameras) if isinstance(cameras, dict | list) else 0
         # `cameras: {}` is what saving leaves once the last camera has been removed.
         if cameras != {} and not 0 < count <= MAX_CAMERAS:
-            raise BadInput(f"there must be 1 to {MAX_CAMERAS:,} cameras, not {count:,}")
+            advice = "" if count else "; to start with none, write 'cameras: {}'"
+            raise BadInput(f"there must be 1 to {MAX_CAMERAS:,} cameras, not {count:,}{advice}")
         return cameras
 
     @field_validator("cameras")

@@ -113,6 +113,27 @@ def test_redact_hides(text):
 @pytest.mark.parametrize(
     "text",
     [
+        "cam/video?auth=hunter2",
+        "cam?key=hunter2",
+        "10.0.0.7/admin/hunter2/video.mjpg",
+        "cam:554/hunter2",
+        "admin:pw@10.0.0.7/hunter2",
+        "rtsp:/cam/admin/hunter2",
+        "rtsp//cam/hunter2",
+        r"rtsp:\\cam\hunter2",
+    ],
+)
+def test_redact_hides_the_path_of_a_url_with_no_valid_scheme(text):
+    assert "hunter" not in redact(text)
+    assert redact(redact(text)) == redact(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "rtsp/night 1.mp4",
+        "clips/12:30/why?.mp4",
+        "10.0.0.7.mp4",
         "rtsp://cam:554/live?channel=1",
         "rtsp://[fe80::1]:554/live: connection refused",
         "cannot read clips/icon@2x.png: no such file",

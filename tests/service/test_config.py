@@ -235,6 +235,14 @@ def test_from_sources_names_cameras_without_showing_a_url():
     assert cameras["camera1"].source == cameras["Back door"].source
 
 
+@pytest.mark.parametrize(
+    "source",
+    ["admin:hunter2@cam", "rtsp:/admin:hunter2@cam", "cam/a?pw=hunter2", "cam:554/hunter2"],
+)
+def test_from_sources_takes_no_name_from_a_mistyped_url(source):
+    assert list(config.from_sources([source]).cameras) == ["camera1"]
+
+
 def test_overridden_changes_only_what_is_given(load):
     base = load(f"server: {{port: 1}}\n{CAMERA}    method: clahe\n    parameters: {{tiles: 4}}")
     kept = config.overridden(base, {"rtsp_port": 2}, {"parameters": {"clip": "0.02"}})
@@ -282,10 +290,16 @@ def test_load_keeps_a_camera_named_like_a_setting(load, monkeypatch, line, warns
     assert ["line 4" in text for text in said] == [True] * warns
 
 
+TAKE_ANY_TEXT = ("source", "username", "password")
+
+
 @pytest.mark.parametrize(
     "lines",
     [
-        *(f"{key}: hunter2" for key in ("method", "backend", "transport", "timeout", "aspect")),
+        *(f"{key}: hunter2" for key in CameraSettings.model_fields if key not in TAKE_ANY_TEXT),
+        *(f"{key}: 98765" for key in ("strength", "quality", "timeout", "threads")),
+        "hardware: [hunter2]",
+        "codec: it's hunter2",
         "method: auto\n      password:hunter2",
         "method: clahe\n    parameters: {tiles: hunter2}",
         "method: clahe\n    parameters: {tiles: [hunter2]}",
@@ -296,7 +310,7 @@ def test_load_keeps_a_camera_named_like_a_setting(load, monkeypatch, line, warns
 def test_load_error_quotes_no_value(load, lines):
     with pytest.raises(BadInput, match=r"line [45]") as error:
         load(f"{CAMERA}    {lines}\n")
-    assert "hunter2" not in str(error.value)
+    assert not re.search("hunter2|98765", str(error.value))
 
 
 def test_load_input_options(load):
