@@ -21,6 +21,8 @@ from rtenhance.service.settings import Tuning
 
 _MERGE = "<<"
 _PLAIN = re.compile(r"\w([\w ./:@?&=%+,'()-]*[\w/)])?")
+# PyYAML takes it, and ruamel.yaml does not.
+_TAB_AFTER_KEY = re.compile(r"(?m)^( *[^\s#:][^:\n]*: *)\t[ \t]*")
 _LOGIN_KEYS = ("source", "username", "password")
 
 
@@ -35,8 +37,7 @@ class _AllText(VersionedResolver):
 
 class Document:
     def __init__(self, text: str) -> None:
-        # PyYAML takes a tab after a key, and ruamel.yaml does not.
-        self._comments = Comments(re.sub(r"(?m)^( *[\w.-]+: *)\t[ \t]*", r"\1 ", text))
+        self._comments = Comments(_TAB_AFTER_KEY.sub(r"\1 ", text))
         self._yaml = _styled_like(self._comments.bare)
         try:
             with warnings.catch_warnings(action="ignore"):  # they quote the file
@@ -48,9 +49,9 @@ class Document:
         for node in _collections(self._root):  # an anchor that nothing uses would be dropped
             if node.anchor.value:
                 node.anchor.always_dump = True
-        self._cameras = self._root[_spelling(self._root, "cameras")]
-        if _MERGE in self._cameras:
-            raise Conflict("`cameras` merges another mapping, so the file must be changed by hand")
+        self._cameras = self._root.get(_spelling(self._root, "cameras"))
+        if self._cameras is None or _MERGE in self._cameras:
+            raise Conflict("the list of cameras is merged with '<<', so change the file by hand")
         if not self._cameras:
             self._cameras.fa.set_block_style()
 

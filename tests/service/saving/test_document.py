@@ -95,6 +95,8 @@ def test_any_edits_read_back_and_keep_every_comment_line(edits):
 
 
 def test_document_takes_a_tab_after_a_key_and_refuses_merged_cameras():
-    assert cameras(retuned("cameras:\n  a:\tdemo\n", "a", strength=0.5))["a"].strength == 0.5
-    with pytest.raises(Conflict, match="by hand"):
-        Document("cameras:\n  <<: {a: demo}\n")
+    text = "cameras:\n  a:\tdemo\t# first\n  'b':\tdemo\n  Back yard:\tdemo\n"
+    assert cameras(retuned(text, "a", strength=0.5))["a"].strength == 0.5
+    for merged in ("cameras:\n  <<: {a: demo}\n", "<<: {cameras: {a: demo}}\n"):
+        with pytest.raises(Conflict, match="by hand"):
+            Document(merged)
