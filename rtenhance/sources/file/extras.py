@@ -2,11 +2,13 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import cast
 
 import av
 from av.container import InputContainer
+from av.sidedata.sidedata import SideDataContainer, Type
 from av.stream import Discard, Stream
 from av.subtitles.stream import SubtitleStream
 from av.subtitles.subtitle import AssSubtitle
@@ -51,6 +53,15 @@ def read_extras(
         if (base := each["time_base"])
     )
     return Extras(label, _tags(container), chapters, subtitles, attachments, unusable)
+
+
+def noting_captions(extras: Extras, first: av.VideoFrame) -> Extras:
+    """Closed captions travel inside the video, so only a decoded frame shows that there are any."""
+    if not first.format.name.startswith(("yuv", "nv", "p0")):  # a PNG's side data crashes PyAV
+        return extras
+    if SideDataContainer(first).get(Type.A53_CC) is None:  # type: ignore[call-arg]
+        return extras
+    return replace(extras, unusable=(*extras.unusable, "the closed captions"))
 
 
 def _tags(container: InputContainer) -> tuple[tuple[str, str], ...]:

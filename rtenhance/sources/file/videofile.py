@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from threading import Event
@@ -18,6 +19,7 @@ from rtenhance.sources.conform import Conformer
 from rtenhance.sources.file.cropping import hidden_margins
 from rtenhance.sources.file.decoder import FileDecoder
 from rtenhance.sources.file.demux import Demuxer, open_video
+from rtenhance.sources.file.extras import noting_captions
 from rtenhance.sources.file.losses import Losses
 from rtenhance.sources.opening import declared_rate
 from rtenhance.sources.options import DEFAULT_OPTIONS, InputOptions
@@ -121,6 +123,7 @@ class VideoFileSource(Source):
                 stamps = [pts for pts in self._leading if pts is not None]
                 self.losses.before_keyframe = sum(pts < (frame.pts or 0) for pts in stamps)
                 self._leading = None
+                self.info = replace(self.info, extras=noting_captions(self.info.extras, frame))
             self.losses.patched += frame.is_corrupt
             frame.pts = frame.best_effort_timestamp
             if self.demuxer.decoding_times_only and frame.pts is not None:

@@ -69,6 +69,15 @@ def test_a_second_video_track_is_named(tmp_path, caplog):
     assert "track 1 (video, h264)" in caplog.text
 
 
+def test_closed_captions_are_named(tmp_path, caplog):
+    ffmpeg(*PATTERN, path := tmp_path / "a.h264")
+    captions = b"\xb5\0\x31GA94\x03\xc1\xff\xfc\xc8\xe9\xff"  # ATSC A/53, in an SEI message
+    sei, picture = b"\0\0\1\x06\x04%c%b\x80" % (len(captions), captions), b"\0\0\1\x65"
+    path.write_bytes(path.read_bytes().replace(picture, sei + picture, 1))
+    clips.convert(path, tmp_path / "b.mkv")
+    assert "the closed captions" in caplog.text
+
+
 @pytest.mark.parametrize("target", ["b.mp4", "b.mov", "b.mkv"])
 def test_an_iphones_place_and_date_are_kept(tmp_path, target):
     tags = {
