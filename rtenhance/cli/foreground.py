@@ -19,7 +19,7 @@ from rtenhance.pipeline import Pipeline
 from rtenhance.pipeline.first_start import LiveEnhancer
 from rtenhance.sinks.base import Sink
 from rtenhance.sinks.dispatch import is_path
-from rtenhance.sources.base import Source
+from rtenhance.sources.base import QUIET_SECONDS, Source
 
 if TYPE_CHECKING:
     from rtenhance.sinks.window.sink import Window
@@ -57,7 +57,7 @@ def _catch_signals() -> Iterator[list[int]]:
             signal.signal(number, handler)
 
 
-def open_interruptibly(opening: Callable[[], Source]) -> Source:
+def open_interruptibly(opening: Callable[[], Source], label: str) -> Source:
     """FFmpeg does not return for Ctrl-C while it waits for a pipe or a server."""
     future: Future[Source] = Future()
 
@@ -69,8 +69,15 @@ def open_interruptibly(opening: Callable[[], Source]) -> Source:
 
     thread = threading.Thread(target=call, name="capture", daemon=True)
     thread.start()
-    while thread.is_alive():
+    explain_at = monotonic() + QUIET_SECONDS
+    while thread.is_alive() and monotonic() < explain_at:
         thread.join(_WAKE_SECONDS)
+    if thread.is_alive():
+        log.info("%s: waiting for it to answer", label)
+        with progress(with_bar=False) as update:
+            while thread.is_alive():
+                update(None, f"waiting for {label} to answer")
+                thread.join(_WAKE_SECONDS)
     return future.result()
 
 

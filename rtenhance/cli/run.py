@@ -154,7 +154,8 @@ def _run_one(
     else:
         watched = duration is not None or not outputs or not all(map(is_path, outputs))
         reading = replace(choices.reading, poll_snapshots=watched)
-        source = open_interruptibly(lambda: open_source(text, reading))
+        label = "standard input" if text == "-" else redact(text)
+        source = open_interruptibly(lambda: open_source(text, reading), label)
     if (
         choices.reading.aspect
         and (text == "demo" or source.info.stills)

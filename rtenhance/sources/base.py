@@ -12,6 +12,7 @@ from rtenhance.media.stream import Sound, SourceFrame, Status, StreamInfo, Undec
 Item: TypeAlias = SourceFrame | Sound | Status | Undecoded
 Items: TypeAlias = Generator[Item, None, None]
 
+QUIET_SECONDS = 4.0  # a longer wait for the first picture is explained
 SAMPLE_SECONDS = 2.0  # between the pictures of an idle camera
 MAX_HISTORY = 3.0  # seconds; about twice the longest average that a method takes over time
 

@@ -8,7 +8,7 @@ from time import monotonic
 
 from rtenhance.media.connection_errors import Backoff, Stage, StreamError
 from rtenhance.media.stream import SourceFrame, State, Status, StreamInfo
-from rtenhance.sources.base import Items, Source
+from rtenhance.sources.base import QUIET_SECONDS, Items, Source
 from rtenhance.sources.camera.address import Address
 from rtenhance.sources.camera.backlog import Arrival
 from rtenhance.sources.camera.connection import Connection
@@ -26,7 +26,6 @@ KEYFRAME_TIMEOUT = 300.0
 # An attempt that began during an outage may never be answered, yet some cameras need many seconds.
 # So a slow attempt is kept, and another starts beside it after this many seconds.
 _ATTEMPT_SECONDS = 2.0
-_QUIET_SECONDS = 4.0  # a longer wait is explained
 _TICK_SECONDS = 0.1
 _MORE_KEYFRAMES = "have the camera send a keyframe every second or two"
 
@@ -93,7 +92,7 @@ class LiveSource(Source):
                         raise attempt.failure
                 if overlap and monotonic() - attempts[-1].began > interval:
                     attempts.append(Connection(self._address, settled))
-                if not explained and monotonic() - attempts[0].began > _QUIET_SECONDS:
+                if not explained and monotonic() - attempts[0].began > QUIET_SECONDS:
                     explained = True
                     log.info("%s: waiting for it to answer", self.label)
                     yield Status(State.CONNECTING, "waiting for the camera to answer")
@@ -133,7 +132,7 @@ class LiveSource(Source):
             elif waited > KEYFRAME_TIMEOUT:
                 reason = f"it sent no keyframe for {KEYFRAME_TIMEOUT:g} s"
                 raise StreamError(Stage.FRAME, reason, _MORE_KEYFRAMES)
-            elif waited > _QUIET_SECONDS and not explained:
+            elif waited > QUIET_SECONDS and not explained:
                 explained = True
                 self._warn_once(f"waiting for a keyframe; {_MORE_KEYFRAMES}")
                 state = State.DOWN if self._complaint else State.CONNECTING

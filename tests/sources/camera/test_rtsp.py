@@ -48,7 +48,7 @@ def test_rtsp_forced_to_tcp_never_tries_udp():
 
 def test_rtsp_waits_for_a_slow_answer_as_long_as_it_is_told_to(monkeypatch):
     assert DEFAULT_TIMEOUT >= 15
-    monkeypatch.setattr(live, "_QUIET_SECONDS", 0.3)
+    monkeypatch.setattr(live, "QUIET_SECONDS", 0.3)
     with rtsp_camera(delay=1.5) as (url, _):
         assert "does not answer" in failure(url, timeout=0.4)
         assert "waiting for the camera to answer" in {each.reason for each in plays(url).notices}
@@ -56,7 +56,7 @@ def test_rtsp_waits_for_a_slow_answer_as_long_as_it_is_told_to(monkeypatch):
 
 def test_rtsp_waits_for_a_late_keyframe_and_says_so(monkeypatch, caplog):
     monkeypatch.setattr(live, "PICTURE_TIMEOUT", 0.8)
-    monkeypatch.setattr(live, "_QUIET_SECONDS", 0.3)
+    monkeypatch.setattr(live, "QUIET_SECONDS", 0.3)
     with rtsp_camera(lead_in=60) as (url, asked):
         plays(url)
     assert len(asked) == 1
