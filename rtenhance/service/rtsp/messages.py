@@ -77,7 +77,7 @@ class Request:
 class RequestParser:
     """Cuts a connection's bytes into requests, however TCP split them.
 
-    It holds at most one unfinished message. After a Refusal it has lost its place, and the
+    It holds at most one unfinished message. After an `RtspError` it has lost its place, and the
     connection must be closed.
     """
 

@@ -34,7 +34,7 @@ def parent_of(process):
     return int(Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()[1])
 
 
-class FrameDifference(threading.Thread):
+class Watcher(threading.Thread):
     """One RTSP viewer, which never reconnects."""
 
     def __init__(self, url):
@@ -64,7 +64,7 @@ def killed_actor(address, folder):
         config.write_text(f"cameras: {{porch: {{source: '{camera.url}', record: true}}}}")
         with ServeCommand(config, "--cluster", address, "-m", "gamma", folder=folder) as served:
             served.wait_for("porch")
-            watcher = FrameDifference(served.rtsp_url("porch"))
+            watcher = Watcher(served.rtsp_url("porch"))
             watcher.wait_until(real=True)
             bright = served.snapshot("porch").to_ndarray(format="gray").mean()
             served.change("porch", enhance=False)
@@ -104,7 +104,7 @@ def unusable_source(address):
     with ServeCommand("a=/no/such.mp4", "--cluster", address) as served:
         wait_for(lambda: "such.mp4" in problem_of(served, "a"), 120)
         assert served.http.get("/api/cameras/a/snapshot.jpg").status_code == 503
-        FrameDifference(served.rtsp_url("a")).wait_until(real=False)
+        Watcher(served.rtsp_url("a")).wait_until(real=False)
 
 
 def frozen_actor(address):

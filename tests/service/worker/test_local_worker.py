@@ -32,7 +32,7 @@ def running(source, state="live", **settings):
         camera.worker.stop()
 
 
-class FrameDifference:
+class Watcher:
     """A viewer that decodes."""
 
     def __init__(self, camera):
@@ -71,7 +71,7 @@ def test_local_worker_encodes_nothing_without_a_viewer(dark_camera):
     with running(dark_camera.url) as camera:
         until(lambda: camera.worker.status().frames_in > 3)
         assert camera.worker.status().stage_seconds["encode"] == 0
-        watcher = FrameDifference(camera)
+        watcher = Watcher(camera)
         watcher.until(is_picture)
         until(lambda: camera.worker.status().stage_seconds["encode"] > 0)
 
@@ -87,12 +87,12 @@ def test_idle_camera_counts_every_frame_and_is_current_when_asked():
         assert source.number(decode_jpeg(camera.worker.snapshot(False))) >= asked - 3
         until(lambda: camera.worker._pipeline.source.demand.idle)
         asked = int(time.monotonic() * source.rate)
-        FrameDifference(camera).until(lambda frame: source.number(frame) > asked)
+        Watcher(camera).until(lambda frame: source.number(frame) > asked)
 
 
 def test_local_worker_viewer_rides_out_an_outage_and_a_change_of_size(cable):
     with running(cable.url) as camera, MjpegCamera((480, 180), 10) as wider:
-        watcher, began = FrameDifference(camera), time.monotonic()
+        watcher, began = Watcher(camera), time.monotonic()
         watcher.until(is_picture)
         cable.refuse()
         watcher.until(is_placeholder)
@@ -110,7 +110,7 @@ def test_local_worker_viewer_rides_out_an_outage_and_a_change_of_size(cable):
 def test_local_worker_camera_dead_from_the_start_takes_its_own_size(cable):
     cable.refuse()
     with running(cable.url, "down") as camera:
-        watcher = FrameDifference(camera)
+        watcher = Watcher(camera)
         assert watcher.until(is_placeholder).width == 1280
         cable.restore()
         assert watcher.until(is_picture).width == 320
@@ -122,20 +122,20 @@ def test_request_keyframe_repeats_a_slow_cameras_picture(dark_camera, monkeypatc
     with running(dark_camera.url) as camera:
         camera.worker._pipeline._rate_limit.admits = lambda _: False
         for _ in range(2):
-            assert FrameDifference(camera).until(is_picture).key_frame
+            assert Watcher(camera).until(is_picture).key_frame
 
 
 def test_local_worker_sound_is_announced_at_once_and_goes_on_through_an_outage():
     with RtspCamera(rate=10, sound=True) as source, Relay(source.port) as relay:
         with running(source.url_at(relay.port)) as camera:
-            watcher = FrameDifference(camera)
+            watcher = Watcher(camera)
             watcher.until(lambda _: len(watcher.times(sound=True)) > 5)
             relay.refuse()
             watcher.until(is_placeholder)
             down = watcher.times()[-1]
             watcher.until(lambda _: watcher.times(sound=True)[-1] > down)
         with running(source.url, sound=False) as camera:
-            mute = FrameDifference(camera)
+            mute = Watcher(camera)
             mute.until(lambda _: len(mute.frames) > 5)
     assert {packet.stream_format.sound.rate for packet in watcher.packets} == {8000}
     assert np.diff(watcher.times(sound=True)) == pytest.approx(1024 / 8000, abs=1e-4)
@@ -149,7 +149,7 @@ def test_local_worker_sound_is_announced_at_once_and_goes_on_through_an_outage()
 @pytest.mark.skipif(sys.platform != "linux", reason="counts threads as Linux shows them")
 def test_want_viewers_who_come_and_go_leave_no_threads_and_hear_no_old_sound():
     def visit():
-        watcher = FrameDifference(camera)
+        watcher = Watcher(camera)
         with watcher.viewer:
             watcher.until(lambda _: len(watcher.times(sound=True)))
         assert watcher.times(sound=True)[0] >= watcher.times()[0]
@@ -171,7 +171,7 @@ def test_want_viewers_who_come_and_go_leave_no_threads_and_hear_no_old_sound():
 def test_local_worker_gives_way_to_the_front(dark_camera):
     front, others = os.nice(0), set(threading.enumerate())
     with running(dark_camera.url) as camera:
-        FrameDifference(camera).until(is_picture)
+        Watcher(camera).until(is_picture)
         ours = [t for t in set(threading.enumerate()) - others if t.name in ("enhance", "output")]
         lowered = [min(front + 5, 19)] * 2
         until(lambda: [os.getpriority(os.PRIO_PROCESS, t.native_id) for t in ours] == lowered)
@@ -179,12 +179,12 @@ def test_local_worker_gives_way_to_the_front(dark_camera):
 
 
 def test_local_worker_recovers_from_a_failing_method(dark_camera, monkeypatch):
-    def fail(*_):
+    def fail(*_, **__):
         raise MemoryError("no room")
 
     monkeypatch.setattr(local_worker, "RETRY_SECONDS", 0.1)
     with running(dark_camera.url) as camera:
-        watcher = FrameDifference(camera)
+        watcher = Watcher(camera)
         watcher.until(lambda _: len(watcher.frames) > 3)
         with monkeypatch.context() as broken:
             broken.setattr(Enhancer, "process", fail)
@@ -200,15 +200,15 @@ def test_local_worker_recovers_from_a_failing_method(dark_camera, monkeypatch):
 def test_tune_keeps_the_old_method_while_the_new_one_is_slow_or_fails(dark_camera, monkeypatch):
     process, release = Enhancer.process, []
 
-    def stuck(enhancer, *arguments):
+    def stuck(enhancer, *arguments, **options):
         if enhancer._class.__name__ != "Gamma":
-            return process(enhancer, *arguments)
+            return process(enhancer, *arguments, **options)
         until(lambda: release)
         raise RuntimeError("cannot compile")
 
     monkeypatch.setattr(Enhancer, "process", stuck)
     with running(dark_camera.url) as camera:
-        FrameDifference(camera)
+        Watcher(camera)
         camera.retune({"method": "gamma"})
         before = camera.worker.status().frames_out
         until(lambda: camera.worker.status().frames_out > before + 3)
