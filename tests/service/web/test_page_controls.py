@@ -160,6 +160,15 @@ def test_page_fits_a_phone_held_sideways_and_zooms_by_pinching(visit, plain):
         page.wait_for_selector("#zoom-reset:text-is('4×')")
 
 
+def test_page_keeps_the_picture_beside_the_sliders_on_a_phone_held_upright(visit, plain):
+    with visit(plain.url, **PHONE) as page:
+        slider = page.locator("#parameters input").last
+        slider.scroll_into_view_if_needed()
+        picture = page.locator("#screen").bounding_box()
+        assert page.evaluate("scrollY") > 200
+        assert 0 <= picture["y"] < picture["y"] + picture["height"] < slider.bounding_box()["y"]
+
+
 def test_page_plays_sound_over_https_until_muted(visit, certificate):
     loudness = """() => {
       window.meter ??= (() => {
