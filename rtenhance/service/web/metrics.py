@@ -35,7 +35,7 @@ class _Cameras(Collector):
         for camera in self._supervisor.listed:
             now, viewers = self._supervisor.report(camera), camera.broadcast.counts()
             add("camera_up", "1 while the camera delivers pictures", now.state == "live")
-            add("frames_in_total", "Frames decoded", now.frames_in)
+            add("frames_in_total", "Frames received", now.frames_in)
             add("frames_out_total", "Frames enhanced", now.frames_out)
             add("frames_dropped_total", "Frames dropped to stay live", now.frames_dropped)
             add("reconnects_total", "Times that the camera came back", now.reconnects)
