@@ -78,13 +78,18 @@ if hasattr(os, "register_at_fork"):
 
 
 def run_bands(
-    kernel: Callable[..., None], rows: int, bands: int, arguments: tuple[Any, ...]
+    kernel: Callable[..., None], rows: int, bands: int, arguments: tuple[Any, ...], lead: int = 0
 ) -> None:
-    """Call `kernel(first, last, *arguments)` on `bands` parts of `range(rows)` at once."""
+    """Call `kernel(first, last, *arguments)` on `bands` parts of `range(rows)` at once.
+
+    The caller's band has `lead` more rows than the others. It does those while the workers wake,
+    and so ends last, and need not sleep and be woken in its turn.
+    """
     if bands <= 1:
         kernel(0, rows, *arguments)
         return
-    job = _Job(kernel, [rows * band // bands for band in range(bands + 1)], arguments)
+    ends = [lead + (rows - lead) * band // bands for band in range(1, bands + 1)]
+    job = _Job(kernel, [0, *ends], arguments)
     _POOL.invite(job, bands - 1)
     job.work()
     job.wait()

@@ -11,6 +11,7 @@ from rtenhance.ops.device import Shape
 
 # Past this, a frame's passes wait on memory and on waking threads, not on arithmetic.
 _MOST_THREADS = 8
+_LEAD = 0.4  # of the rows that are worth a thread, those that take as long as waking it
 
 
 class CpuDevice(Device):
@@ -32,7 +33,7 @@ class CpuDevice(Device):
         Waking a thread costs tens of microseconds, so a band has at least `least` rows.
         """
         bands = min(self._bands, rows // least) or 1
-        run_bands(kernel, rows, bands, arguments)
+        run_bands(kernel, rows, bands, arguments, int(_LEAD * least))
         return bands
 
 

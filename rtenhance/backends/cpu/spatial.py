@@ -29,7 +29,7 @@ from rtenhance.ops.spatial import MOST_CHANGE, PULL, Smoothing, SpatialOps
 # Rows of scratch: the result; the samples; what flows across; what flowed up into the row above;
 # the thresholds; the change above; and two rows of that change, doubled along the row.
 RESULT, _SAMPLES, _ACROSS, _UP, _THRESHOLDS, _CHANGE, _DOUBLED, _, ROWS = range(9)
-BAND = 400_000  # samples that are worth a thread
+BAND = 300_000  # samples that are worth a thread
 
 
 @kernel

@@ -293,8 +293,16 @@ class Operations(Group[CpuDevice], TemporalOps[np.ndarray]):
     def shift(
         self, history: History[Array], out: History[Array], down: int, right: int, odd: int
     ) -> None:
-        _move(history.luma, out.luma, down, right, None)
-        _move(history.half, out.half, (down + odd) // 2, (right + odd) // 2, None)
+        moves = (
+            (history.luma, out.luma, down, right),
+            (history.half, out.half, (down + odd) // 2, (right + odd) // 2),
+        )
+
+        def move(first: int, last: int) -> None:
+            for each in moves[first:last]:
+                _move(*each, None)
+
+        self.device.run(move, len(moves), least=1 if history.error.size > 2 * _BAND else len(moves))
         _move(history.error, out.error, (down + 2) // CELL, (right + 2) // CELL, 1)
 
     def average(self, picture: Yuv, history: History[Array], plan: Averaging) -> Array:
