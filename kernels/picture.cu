@@ -31,3 +31,8 @@ extern "C" __global__ void mix_floats(Plane<const float> before, Plane<float> af
     const int y = thread_y(), x = thread_x();
     if (after.holds(y, x)) after(y, x) = __saturatef(mix(before(y, x), after(y, x), share));
 }
+
+extern "C" __global__ void round_codes(Plane<const float> before, Plane<unsigned char> after) {
+    const int y = thread_y(), x = thread_x();
+    if (after.holds(y, x)) after(y, x) = to_code(before(y, x));
+}

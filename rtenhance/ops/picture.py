@@ -22,3 +22,6 @@ class PictureOps(Protocol):
 
     def mix(self, picture: Picture, out: Picture, share: float) -> None:
         """`out = picture + share * (out - picture)`, clipped to what the planes can hold."""
+
+    def copy(self, picture: Picture, out: Picture) -> None:
+        """Write the picture as it is. Deep codes are rounded where `out` has 8 bits."""

@@ -16,6 +16,7 @@ from rtenhance.evaluation.quality.fidelity import psnr
 from rtenhance.methods.auto.camera import Axis
 from rtenhance.sources.file.stills import read_still
 from tests.support import filmed, night
+from tests.support.harness import GPU_BACKENDS, enhancer_on, open_for_test
 
 auto = night.method()
 
@@ -81,6 +82,16 @@ def test_auto_follows_a_dimmer_within_a_second(lit):
 def test_auto_leaves_daylight_alone(lit):
     frames = [night.to_frame(lit, index) for index in range(3)]
     np.testing.assert_array_equal(auto(frames)[-1].to_ndarray(), frames[-1].to_ndarray())
+
+
+@pytest.mark.parametrize("backend", ["cpu", *GPU_BACKENDS])
+def test_auto_leaves_10_bit_daylight_alone(lit, backend):
+    frame = night.to_frame(lit, 0)
+    deep = frame.reformat(format="yuv420p10le")
+    enhancer = enhancer_on(open_for_test(backend), "auto")
+    np.testing.assert_array_equal(enhancer.process(deep).to_ndarray(), deep.to_ndarray())
+    rounded = enhancer.process(frame, _deep=deep).to_ndarray()
+    np.testing.assert_array_equal(rounded, (deep.to_ndarray() + 2) // 4)
 
 
 def test_auto_fades_in_at_dusk_without_a_step(lit):

@@ -56,8 +56,12 @@ class Operations(Group[CpuDevice], PictureOps):
         return cells.clip(0, 1)
 
     def mix(self, picture: Picture, out: Picture, share: float) -> None:
-        rounding, top = (0 if picture.is_deep else 0.5, 255) if isinstance(picture, Yuv) else (0, 1)
+        rounding, top = (0.5, 255) if isinstance(picture, Yuv) else (0, 1)
         for before, after in zip(picture.planes, out.planes, strict=True):
             height, width = before.shape
             planes = padded(before), padded(after)
             self.device.run(_mix, height, *planes, width, f32(share), f32(rounding), f32(top))
+
+    def copy(self, picture: Picture, out: Picture) -> None:
+        for before, after in zip(picture.planes, out.planes, strict=True):
+            after[:] = before if before.dtype == after.dtype else (before + 0.5).clip(0, 255)

@@ -24,7 +24,11 @@ class Operations(Group[CudaDevice], PictureOps):
     def mix(self, picture: Picture, out: Picture, share: float) -> None:
         kernel = "picture.mix_codes" if isinstance(picture, Yuv) else "picture.mix_floats"
         for before, after in zip(picture.planes, out.planes, strict=True):
-            if share == 0:  # `out` may be unwritten, and no share of a NaN is zero
+            self.device.launch(kernel, before.shape, before, after, share)
+
+    def copy(self, picture: Picture, out: Picture) -> None:
+        for before, after in zip(picture.planes, out.planes, strict=True):
+            if before.dtype == after.dtype:
                 self.device.copy(before, after)
             else:
-                self.device.launch(kernel, before.shape, before, after, share)
+                self.device.launch("picture.round_codes", before.shape, before, after)

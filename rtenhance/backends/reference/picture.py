@@ -25,6 +25,10 @@ class Operations(Group[Device], PictureOps):
         for before, after in zip(picture.planes, out.planes, strict=True):
             mixed = before + share * (after.astype(np.float32) - before)
             if isinstance(picture, Yuv):
-                after[:] = (mixed if picture.is_deep else np.floor(mixed + 0.5)).clip(0, 255)
+                after[:] = np.floor(mixed + 0.5).clip(0, 255)
             else:
                 after[:] = mixed.clip(0, 1)
+
+    def copy(self, picture: Picture, out: Picture) -> None:
+        for before, after in zip(picture.planes, out.planes, strict=True):
+            after[:] = before if before.dtype == after.dtype else (before + 0.5).clip(0, 255)

@@ -28,6 +28,10 @@ class Operations(Group[TorchDevice], PictureOps):
         for before, after in zip(picture.planes, out.planes, strict=True):
             mixed = torch.lerp(before.float(), after.float(), share)
             if isinstance(picture, Yuv):
-                after.copy_((mixed if picture.is_deep else mixed.add_(0.5).floor_()).clamp_(0, 255))
+                after.copy_(mixed.add_(0.5).floor_().clamp_(0, 255))
             else:
                 after.copy_(mixed.clamp_(0, 1))
+
+    def copy(self, picture: Picture, out: Picture) -> None:
+        for before, after in zip(picture.planes, out.planes, strict=True):
+            after.copy_(before if before.dtype == after.dtype else (before + 0.5).clamp_(0, 255))

@@ -67,7 +67,7 @@ class Auto(Method[AutoParameters]):
         scene = self._light.measure(survey, planes.luma_span)
         if strength is not None and (strength == 0 or exposure.is_day(scene.levels)):
             self._resting = True
-            ops.picture.mix(picture, out, 0.0)
+            ops.picture.copy(picture, out)
             return
         if self._resting:
             scene, self._resting = scene._replace(afresh=True), False

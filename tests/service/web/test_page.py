@@ -24,9 +24,18 @@ def halves(page):
 
 
 def wait_for_motion(page, selector="#screen"):
-    for _ in range(2):
-        first = on_screen(page, selector).astype(int)
-        until(lambda first=first: np.abs(on_screen(page, selector) - first).max() > 100)
+    first = on_screen(page, selector)
+
+    def moved():
+        nonlocal first
+        now = on_screen(page, selector)
+        if now.shape != first.shape:  # the screen takes the video's shape once that is known
+            first = now
+        return np.abs(now.astype(int) - first).max() > 100
+
+    until(moved)
+    first = on_screen(page, selector)
+    until(moved)
 
 
 def test_page_controls_change_the_picture(visit, dark_camera):
