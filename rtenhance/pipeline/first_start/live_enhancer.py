@@ -13,7 +13,7 @@ from rtenhance.pipeline.first_start import compiler
 if TYPE_CHECKING:
     from rtenhance.pipeline.first_start.brightener import Brightener
 
-FADE_SECONDS = 2.0
+FADE_SECONDS = 4.0
 
 
 class LiveEnhancer(Enhancer):
