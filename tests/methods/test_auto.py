@@ -137,6 +137,15 @@ def test_auto_takes_a_tint_at_black_away():
     assert result[50:70, 120:180].mean() > 120
 
 
+@pytest.mark.parametrize("colour", [(70, 130, 35), (200, 10, 20)], ids=["lawn", "red"])
+def test_auto_does_not_take_a_strong_colour_for_a_tint(colour):
+    """It fills the dark half of the picture, and the white half must stay neutral."""
+    lit = np.linspace(0.6, 1, 320)[:, None] * np.tile(colour, (180, 1, 1))
+    lit[90:] = 235
+    result = rgb(auto(list(NightCamera(6).film([np.uint8(lit)] * 4)))[-1])
+    assert np.ptp(result[100:].mean(axis=(0, 1))) <= 6
+
+
 @pytest.mark.parametrize(
     "camera",
     [

@@ -36,7 +36,9 @@ def _offset(luma: np.ndarray, chroma: np.ndarray) -> np.ndarray:
     groups = np.add.reduceat(np.vstack([luma, chroma])[:, order], starts, axis=1)
     levels, *colours = groups / np.diff(starts, append=len(luma))
     line = np.array([np.ones_like(levels), levels])
-    weighted = line / (_OWN_AT_BLACK + _OWN * levels) ** 2
+    # A colour that is too strong for an offset is the scene's, such as a lawn's, and tells little.
+    vivid = np.maximum(np.hypot(*colours) - _PRIORS[0, 0], 0)
+    weighted = line / (_OWN_AT_BLACK + _OWN * levels + vivid) ** 2
     purple, orange = (
         np.linalg.solve(weighted @ line.T + np.diag(prior**-2), weighted @ colour)[0]
         for prior, colour in zip(_PRIORS, _AXES @ colours, strict=True)
