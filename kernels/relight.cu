@@ -59,7 +59,7 @@ extern "C" __global__ void colour(Stack<const short> stack, Plane<const short> t
                                   Constants k, Picture picture, Stack<short> out) {
     const int i = thread_y(), j = thread_x();
     if (!out[0].holds(i, j)) return;
-    float per_light = 0.0f, amount = 0.0f;
+    float per_light = 0.0f, lost = 0.0f;
     interpolate(i, j, scale, top.height, top.width, [&](int row, int column, float weight) {
         float total = 0.0f, squares = 0.0f;
 #pragma unroll
@@ -71,7 +71,7 @@ extern "C" __global__ void colour(Stack<const short> stack, Plane<const short> t
         }
         const float2 lit = lit_by(squares / total, black, curve, k);
         per_light += weight * total / squares;
-        amount += weight * (contrast.everywhere + contrast.flattened * square(1.0f - lit.y / lit.x));
+        lost += weight * (1.0f - lit.y / lit.x);
     });
 
     const float kr = picture.red_share, kb = picture.blue_share, kg = 1.0f - kr - kb;
@@ -89,7 +89,8 @@ extern "C" __global__ void colour(Stack<const short> stack, Plane<const short> t
     const float red = root(to_red), green = root(to_green), blue = root(to_blue);
     const float luma = kr * red + kg * green + kb * blue, peak = fmaxf(fmaxf(red, green), blue);
 
-    const float lit = lit_by(fmaxf(y, k.TINY), black, curve, k).y;
+    const float2 own = lit_by(fmaxf(y, k.TINY), black, curve, k);
+    const float lit = own.y, amount = contrast.everywhere + contrast.flattened * lost * (1.0f - lit / own.x);
     const float detail = clamp(y * per_light - 1.0f, k.DARKEST_DETAIL, k.BRIGHTEST_DETAIL);
     const float raised = fminf(fmaxf(lit - contrast.pivot, 0.0f) * amount * detail, k.DETAIL_ROOM * (1.0f - lit));
     const float too_vivid = fmaxf(lit * peak / luma - fmaxf(lit, k.VIVID), 0.0f);

@@ -7,6 +7,7 @@ import pytest
 from skimage import data
 
 import rtenhance
+from benchmarks import steadiness
 from rtenhance.backends import open_backend
 from rtenhance.backends.cpu import colouring, relight, spatial, temporal
 from rtenhance.demo.codec import CodecRoundTrip
@@ -126,6 +127,12 @@ def test_auto_keeps_flat_noise_dark():
     noise = (random.uniform(10, 18, (240, 320, 1)).repeat(3, axis=2) for _ in range(20))
     frames = [compress(night.to_frame(grey, index, 15)) for index, grey in enumerate(noise)]
     assert 14 <= night.luma(auto(frames)[-1]).mean() <= 32
+
+
+def test_auto_casts_no_halo_around_a_white_van():
+    street = dict(steadiness.backgrounds((640, 360), []))["nearly black"]
+    van = steadiness.events(640, 360)["van appears"]
+    assert steadiness.largest_step(rtenhance.Enhancer(backend="cpu"), street, van) <= 1
 
 
 def test_auto_takes_a_tint_at_black_away():

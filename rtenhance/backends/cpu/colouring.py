@@ -56,10 +56,8 @@ def _widen_row(
 
 
 @inline
-def _illumination(
-    top: np.ndarray, coding: Coding, contrast: LocalContrast, terms: Terms
-) -> np.ndarray:
-    """One over the illumination, and the amount of local contrast."""
+def _illumination(top: np.ndarray, coding: Coding, terms: Terms) -> np.ndarray:
+    """One over the illumination, and the share that its knee takes."""
     _, height, width = top.shape
     out, pitch = np.empty((2, height, width), np.float32), pitch_for(width + SHORTS + 2)
     rows = scratch((height + 1) * pitch)
@@ -76,10 +74,8 @@ def _illumination(
                     luma = most(load(rows, at, LANES), DARKEST_LIGHT)
                     total, squares = total + luma, squares + luma * luma
             gained, bent = lit_by(squares / total, terms)
-            lost = 1 - bent / gained
-            amount = contrast.everywhere + contrast.flattened * lost * lost
             store(out, i * width + x, total / squares, width - x)
-            store(out, (height + i) * width + x, amount, width - x)
+            store(out, (height + i) * width + x, 1 - bent / gained, width - x)
     return out
 
 
@@ -141,18 +137,26 @@ def _between(rows: np.ndarray, at: int, pitch: int, odd_share: np.float32) -> An
 
 @inline
 def _light(
-    rows: np.ndarray, pitch: int, width: int, odd_share: np.float32, pivot: float, terms: Terms
+    rows: np.ndarray,
+    pitch: int,
+    width: int,
+    odd_share: np.float32,
+    plan: LocalContrast,
+    terms: Terms,
 ) -> None:
     """Luma after the curve, and after local contrast too."""
     for x in range(0, width, LANES):
         y = most(load(rows, _Y * pitch + x, LANES), TINY)
-        store(rows, _LIT * pitch + x, lit_by(y, terms)[1], LANES)
+        gained, lit = lit_by(y, terms)
+        store(rows, _LIT * pitch + x, lit, LANES)
+        store(rows, _RAISED * pitch + x, plan.flattened * (1 - lit / gained), LANES)
     for x in range(0, width, LANES):
         y, lit = load(rows, _Y * pitch + x, LANES), load(rows, _LIT * pitch + x, LANES)
         detail = y * _between(rows, _LIGHT * pitch + x, pitch, odd_share) - 1
         detail = least(most(detail, DARKEST_DETAIL), BRIGHTEST_DETAIL)
-        amount = _between(rows, (_LIGHT + 2) * pitch + x, pitch, odd_share)
-        raised = least(most(lit - pivot, 0) * amount * detail, DETAIL_ROOM - DETAIL_ROOM * lit)
+        lost = _between(rows, (_LIGHT + 2) * pitch + x, pitch, odd_share)
+        amount = plan.everywhere + lost * load(rows, _RAISED * pitch + x, LANES)
+        raised = least(most(lit - plan.pivot, 0) * amount * detail, DETAIL_ROOM - DETAIL_ROOM * lit)
         store(rows, _RAISED * pitch + x, lit + raised, LANES)
 
 
@@ -191,7 +195,7 @@ def colour_rows(
 ) -> None:
     count, height, width = stack.shape
     pitch, terms = pitch_for(width + SHORTS), terms_of(plan.curve, plan.black.light)
-    rows, light = scratch(_ROWS * pitch), _illumination(top, coding, plan.contrast, terms)
+    rows, light = scratch(_ROWS * pitch), _illumination(top, coding, terms)
     per_chroma = coding.red_per_v / (2 - 2 * coding.red_share) / UNIT
     zeros = NEUTRAL + plan.black.u / per_chroma, NEUTRAL + plan.black.v / per_chroma
     enlarged = (2 * first + 1 - side) // (2 * side) - 1
@@ -206,7 +210,7 @@ def colour_rows(
             _widen_row(stack, (plane * height + i) * width, zero, scale, rows, plane * pitch)
         _mix_channels(rows, pitch, width, plan.colour, coding)
         odd_share = f32(abs((upper & 1) - beyond / (2 * side)))
-        _light(rows, pitch, width, odd_share, plan.contrast.pivot, terms)
+        _light(rows, pitch, width, odd_share, plan.contrast, terms)
         _saturate(rows, pitch, width, plan.colour, coding)
         for plane in range(count):
             for x in range(0, width, SHORTS):

@@ -45,11 +45,11 @@ def curve(luma: Array, plan: Lighting) -> tuple[Array, Array]:
 
 
 def illumination(around: Array, plan: Lighting) -> tuple[Array, Array]:
-    """From nine neighbouring lumas: one over the illumination, and the amount of local contrast."""
+    """From nine lumas: one over the illumination, and the share that its knee takes."""
     around = around.clip(min=DARKEST_LIGHT)
     light = (around**2).sum(0) / around.sum(0)
     gained, bent = curve(light, plan)
-    return 1 / light, plan.contrast.everywhere + plan.contrast.flattened * (1 - bent / gained) ** 2
+    return 1 / light, 1 - bent / gained
 
 
 def coloured(stack: Array, light: Array, plan: Lighting, out: Yuv) -> list[Array]:
@@ -71,9 +71,11 @@ def coloured(stack: Array, light: Array, plan: Lighting, out: Yuv) -> list[Array
     luma = red_share * red + green_share * green + blue_share * blue
     peak = red.clip(min=green).clip(min=blue)
 
-    lit = curve(y.clip(min=TINY), plan)[1]
+    gained, lit = curve(y.clip(min=TINY), plan)
+    # The knee must flatten the pixel as well as what is around it, or a lamp would cast a halo.
+    amount = plan.contrast.everywhere + plan.contrast.flattened * light[1] * (1 - lit / gained)
     detail = (y * light[0] - 1).clip(DARKEST_DETAIL, BRIGHTEST_DETAIL)
-    raised = (lit - plan.contrast.pivot).clip(min=0) * light[1] * detail
+    raised = (lit - plan.contrast.pivot).clip(min=0) * amount * detail
     result = lit + raised.clip(max=DETAIL_ROOM * (1 - lit))
     too_vivid = (lit * peak / luma - lit.clip(min=VIVID)).clip(min=0)
     # A strong colour then has less luma than a grey of the same level.
