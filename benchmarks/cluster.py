@@ -1,9 +1,8 @@
-"""`run --cluster` beside a plain run on the same cores, one worker beside two, and the seams.
+"""`run --cluster` beside a plain run on the same cores, and the seams.
 
 Ray runs in a network namespace of its own, so this needs Linux. It takes some minutes.
 """
 
-import os
 import tempfile
 import time
 from pathlib import Path
@@ -15,12 +14,14 @@ from benchmarks.common import Figure, parser, report
 from benchmarks.jobs import night_clip, repeated, run_cost
 from rtenhance.cluster.plan import CHUNK_SECONDS, plan
 from rtenhance.media.frame import view
-from tests.support.ray_cluster import namespace, one_node, two_nodes
+from tests.support.ray_cluster import namespace
+
+ROUNDS = 3
 
 
-def cluster_seconds(inside, address, source, output, chunk_seconds):
+def cluster_seconds(inside, source, output, chunk_seconds):
     start = time.perf_counter()
-    options = "--cluster", address, "--chunk-seconds", chunk_seconds
+    options = "--cluster", "local", "--chunk-seconds", chunk_seconds
     done = inside.python("-m", "rtenhance", "run", source, "-o", output, *options, timeout=3600)
     if done.returncode:
         raise SystemExit(done.stderr)
@@ -38,7 +39,7 @@ def seams(clip, folder):
     plain, cut = folder / "plain.mp4", folder / "cut.mp4"
     run_cost(clip, plain)
     with namespace() as inside:
-        cluster_seconds(inside, "local", clip, cut, 4)
+        cluster_seconds(inside, clip, cut, 4)
     (times, wanted), (cut_times, got) = brightness(plain), brightness(cut)
     if not np.array_equal(times, cut_times):
         raise SystemExit("the cluster's frames or timestamps differ from one machine's")
@@ -56,22 +57,13 @@ def speed(clip, folder, seconds, chunk_seconds):
     with av.open(str(clip)) as container:
         times = max(int(seconds / (container.duration / av.time_base)), 1)
     long, output = repeated(clip, folder / "long.mp4", times), folder / "out.mp4"
-    plain = run_cost(long, output).seconds
-    with namespace() as inside:
-        local = cluster_seconds(inside, "local", long, output, chunk_seconds)
-    with one_node() as inside:
-        one = cluster_seconds(inside, inside.address, long, output, chunk_seconds)
-    with two_nodes() as inside:
-        two = cluster_seconds(inside, inside.address, long, output, chunk_seconds)
-    return [
-        Figure(f"plain run on {os.cpu_count()} cores", plain, "s"),
-        Figure("--cluster local, Ray's start included", local, "s"),
-        Figure("overhead", 100 * (local / plain - 1), "%", at_most=15),
-        Figure("overhead on a running cluster of two CPUs", 100 * (two / plain - 1), "%"),
-        Figure("one worker", one, "s"),
-        Figure("two workers", two, "s"),
-        Figure("speed-up from one worker to two", one / two, "×"),
-    ]
+    ratios = []
+    for _ in range(ROUNDS):  # by turns, so that a slow spell falls on both
+        plain = run_cost(long, output).seconds
+        with namespace() as inside:
+            ratios.append(cluster_seconds(inside, long, output, chunk_seconds) / plain)
+    what = "--cluster local, Ray's start included, over a plain run"
+    return [Figure(what, np.median(ratios), "×", at_most=1.15)]
 
 
 def main():

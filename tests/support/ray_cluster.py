@@ -102,10 +102,6 @@ def namespace(setup=""):
                 holder.kill()
 
 
-def one_node():
-    return namespace(_HEAD)
-
-
 def two_nodes():
     """Each has one CPU."""
     return namespace(_TWO_NODES)
