@@ -29,7 +29,8 @@ def before_and_after():
 
 def speed_plot(figures):
     methods = [figure for figure in figures if figure["unit"] == "CLAHEs"]
-    left, unit, top, pitch = 150, 200, 84, 44
+    left, top, pitch = 150, 84, 44
+    unit = 660 / max(figure["value"] for figure in methods)
     image = drawing.page(900, top + pitch * len(methods) + 12)
     write(image, "Time for a 1080p frame, in units of OpenCV's CLAHE", (24, 36), 22, INK, bold=True)
     write(image, "Shorter is faster.", (24, 62), 16)
