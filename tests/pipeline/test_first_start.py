@@ -46,7 +46,7 @@ def test_live_enhancer_brightens_and_then_fades_into_the_method(compiled, monkey
     assert lumas[0] > 2 * luma_of(frame)
     compiled.set()
     enhancer.wait_for_kernels()
-    for now[0] in np.arange(0, 2.5, 1 / 30).tolist():
+    for now[0] in np.arange(0, live_enhancer.FADE_SECONDS + 0.5, 1 / 30).tolist():
         lumas.append(luma_of(enhancer.process(frame, now[0])))
     assert lumas[-1] == pytest.approx(luma_of(Enhancer("histeq", "cpu").process(frame)), abs=0.5)
     assert abs(lumas[-1] - lumas[0]) > 20
