@@ -63,5 +63,8 @@ class Operations(Group[CpuDevice], PictureOps):
             self.device.run(_mix, height, *planes, width, f32(share), f32(rounding), f32(top))
 
     def copy(self, picture: Picture, out: Picture) -> None:
+        if picture.planes[0].dtype != out.planes[0].dtype:
+            self.mix(picture, out, 0.0)  # unwritten 8-bit codes cannot be NaN, as floats can
+            return
         for before, after in zip(picture.planes, out.planes, strict=True):
-            after[:] = before if before.dtype == after.dtype else (before + 0.5).clip(0, 255)
+            after[:] = before
