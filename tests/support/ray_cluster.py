@@ -102,11 +102,6 @@ def namespace(setup=""):
                 holder.kill()
 
 
-def two_nodes():
-    """Each has one CPU."""
-    return namespace(_TWO_NODES)
-
-
 def need_ray():
     need(find_spec("ray"), "Ray (pip install '.[ray]')")
     need(can_isolate(), "user and network namespaces (util-linux, iproute2)")
@@ -114,6 +109,7 @@ def need_ray():
 
 @pytest.fixture(scope="module")
 def cluster():
+    """Two nodes, with one CPU each."""
     need_ray()
-    with two_nodes() as inside:
+    with namespace(_TWO_NODES) as inside:
         yield inside

@@ -23,7 +23,7 @@ def halves(page):
     return [float(np.median(half)) for half in np.array_split(band, 2, axis=1)]
 
 
-def wait_for_motion(page, selector="#screen"):
+def wait_for_change(page, selector):
     first = on_screen(page, selector)
 
     def moved():
@@ -34,8 +34,11 @@ def wait_for_motion(page, selector="#screen"):
         return np.abs(now.astype(int) - first).max() > 100
 
     until(moved)
-    first = on_screen(page, selector)
-    until(moved)
+
+
+def wait_for_motion(page, selector="#screen"):
+    for _ in range(2):
+        wait_for_change(page, selector)
 
 
 def test_page_controls_change_the_picture(visit, dark_camera):
